@@ -1,0 +1,157 @@
+// Package abi is the vocabulary that the kernel, package sys and the host tool
+// share: call numbers, results, and the records that cross between them.
+//
+// It imports nothing of pvos. Every record is little-endian, holds no pointer
+// and has no implicit padding, so encoding/binary reads it as the kernel wrote
+// it. None of it is stored: a tool only talks to a kernel that it built.
+package abi
+
+// The sizes of the kernel's tables.
+const (
+	MaxHarts     = 8
+	MaxThreads   = 1024 // TCBs: processes and the Go runtime's own threads
+	MaxProcesses = 300  // live at once, main included
+	MaxSems      = 2048
+	MaxCount     = 1<<31 - 1
+)
+
+// Gate is the value of a7 that marks an ecall as a pvos kernel call, with the
+// Call in a0 and its arguments in a1 to a3. Any other a7 is a Linux number.
+const Gate = 0x700
+
+// A Call selects a kernel call.
+type Call uint64
+
+// The kernel calls, with their arguments and what they return besides errors.
+const (
+	CallWait      Call = iota // sem
+	CallSignal                // sem
+	CallTryWait               // sem; OK or TimedOut
+	CallWaitFor               // sem, nanoseconds
+	CallCreateSem             // name, its length, count; the handle
+	CallDeleteSem             // sem
+	CallInspect               // sem, *[MaxProcesses]Handle; the count plus MaxProcesses
+	CallSleep
+	CallWakeup  // process
+	CallSuspend // process
+	CallResume  // process
+	CallYield
+	CallDelay // nanoseconds
+	CallJoin  // process
+	CallState // process; its State
+	CallStart // process, from CallClaim
+	CallExit  // the thread goes on as a spare; Interrupted
+	CallClaim // name, its length; the handle of a spare thread, now the caller's child
+	CallSelf  // the handle
+	CallHart  // the hart's number
+	CallHarts // how many are up
+	CallAudit // checks the kernel's invariants, and panics the kernel if one is broken
+
+	// A thread that is not a process may make the calls from here on.
+
+	CallAdopt    // name, its length; the handle of the caller, now a child of main
+	CallEnlist   // the caller becomes a spare; Interrupted
+	CallContinue // goes on with the wait that returned Interrupted
+	CallGauge    // a Gauge; its reading
+	CallBegin    // tells the explorer that the program starts here
+	NumCalls
+)
+
+// A Gauge is a figure that CallGauge reads.
+type Gauge uint64
+
+// The gauges.
+const (
+	GaugeLocked   Gauge = iota // threads that are processes or spares
+	GaugeThreads               // TCBs in use
+	GaugePages                 // 4 KiB pages given to the program
+	GaugeMemory                // bytes of RAM that the program can have
+	GaugeSwitches              // dispatches, on all harts
+	GaugeExplored              // 1 if the explorer chooses the schedule
+)
+
+// A Result is what a kernel call returns: a value, or below zero an error.
+type Result int64
+
+// The results.
+const (
+	OK          Result = -iota
+	Interrupted        // still waiting, but lent a hart: make CallContinue
+	NotProcess         // make CallAdopt first
+	NoSpare            // CallClaim needs a thread to make CallEnlist
+	TimedOut
+	Deleted
+	BadCount
+	Full
+	NotParent
+	BadState
+	BadAddress
+	BadCall
+)
+
+// A Handle names a process or a semaphore: a slot of its table, and which of
+// the slot's successive owners is meant. The zero Handle names nothing.
+type Handle uint64
+
+const slotBits = 16
+
+// Slot returns the index into the table.
+func (h Handle) Slot() int { return int(h & (1<<slotBits - 1)) }
+
+// Generation counts the slot's owners, from 1.
+func (h Handle) Generation() uint64 { return uint64(h >> slotBits) }
+
+// NewHandle returns the handle of a slot's owner.
+func NewHandle(slot int, generation uint64) Handle {
+	return Handle(generation<<slotBits) | Handle(slot)
+}
+
+// A Name is the start of a process's or semaphore's name, for reports.
+type Name struct {
+	Len   uint8
+	Bytes [63]byte
+}
+
+func (n Name) String() string { return string(n.Bytes[:min(int(n.Len), len(n.Bytes))]) }
+
+// A State is what CallState says of a process.
+type State uint8
+
+// The states.
+const (
+	Ready State = iota
+	Running
+	Waiting
+	Sleeping
+	Suspended
+	Exited
+)
+
+// A Reason is what a process waits for.
+type Reason uint8
+
+// The reasons.
+const (
+	NotWaiting Reason = iota
+	OnSemaphore
+	OnJoin
+	OnDelay
+	OnWakeup
+	OnSpawn // a spare thread, waiting to become a process
+)
+
+// A Status is the exit status of a run.
+type Status uint8
+
+// The statuses that pvos gives a meaning.
+const (
+	StatusOK          Status = 0
+	StatusFailed      Status = 1
+	StatusPanic       Status = 2
+	StatusLivelock    Status = 120
+	StatusDeadlock    Status = 121
+	StatusRace        Status = 122
+	StatusKernelPanic Status = 123
+	StatusTimeout     Status = 124
+	StatusCannotRun   Status = 125
+)
