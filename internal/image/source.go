@@ -1,0 +1,62 @@
+package image
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// A Location is a line of source code. File is empty if there is none.
+type Location struct {
+	File string // by the path that the user knows it by
+	Line int
+	Func string // such as "main.main.func1"
+	Own  bool   // the file belongs to the program, not to pvos or a library
+}
+
+func (l Location) String() string { return fmt.Sprintf("%s:%d", l.File, l.Line) }
+
+// A SourceFile is a file that went into an image.
+type SourceFile struct {
+	Shown string // the user's name for it: as they typed it, or relative to the root of pvos
+	Path  string // where it lies on this host
+	Own   bool
+	Text  []byte // if it is not what lies at Path
+}
+
+// Sources leads from an image back to this host's files. An image holds no host
+// path, so that it is the same wherever it is built: a file's recorded name is
+// its package's import path and its base name.
+type Sources struct {
+	Files  map[string]SourceFile // by recorded name; all but the standard library's
+	StdDir string                // where the standard library's lie
+}
+
+// File returns the location of a file that a traceback or the debugging
+// information names, with no line.
+func (img *Image) File(recorded string) Location {
+	if f, ok := img.Sources.Files[recorded]; ok {
+		return Location{File: f.Shown, Own: f.Own}
+	}
+	return Location{File: recorded}
+}
+
+// Source returns the text of a line without its indentation, or "".
+func (img *Image) Source(l Location) string {
+	file := SourceFile{Path: filepath.Join(img.Sources.StdDir, l.File)}
+	for _, f := range img.Sources.Files {
+		if f.Shown == l.File {
+			file = f
+			break
+		}
+	}
+	if file.Text == nil {
+		file.Text, _ = os.ReadFile(file.Path)
+	}
+	lines := strings.Split(strings.TrimPrefix(string(file.Text), "\ufeff"), "\n")
+	if l.Line < 1 || l.Line > len(lines) {
+		return ""
+	}
+	return strings.TrimSpace(lines[l.Line-1])
+}
