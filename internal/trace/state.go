@@ -1,0 +1,170 @@
+// Package trace turns the kernel's events into what a person reads: the
+// lecture's table, a timeline page, and a file for Perfetto.
+//
+// The kernel's events speak of threads and table slots. A model follows them
+// and makes Steps, which speak of processes and semaphores, and which list the
+// Changes that they made to the State. Only the model knows what an event
+// means; every view just applies Changes.
+package trace
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"pvos/internal/abi"
+)
+
+// A Process is one life of a process, or one of the Go runtime's threads.
+type Process struct {
+	Name   string
+	serial int // orders processes by birth
+}
+
+// A Sem is one life of a semaphore.
+type Sem struct {
+	Name   string
+	serial int
+}
+
+// An Activity is what a process is doing. The page knows them by number.
+type Activity uint8
+
+// The activities.
+const (
+	Absent Activity = iota // not yet born, or exited
+	Running
+	Ready
+	Waiting
+	Sleeping
+	Suspended
+	Parked // blocked by Go's runtime, which the kernel sees as a futex
+)
+
+func (a Activity) String() string {
+	return [...]string{"absent", "running", "ready", "waiting", "sleeping", "suspended", "parked by Go"}[a]
+}
+
+// A Status is an Activity and, for a waiter, what it waits for.
+type Status struct {
+	Activity Activity
+	On       string
+}
+
+// An Op says what a Change does. The page knows them by number.
+type Op uint8
+
+// The operations.
+const (
+	SetStatus Op = iota // Process gets Status
+	SetHart             // hart N gets Process, or nil
+	JoinRL              // Process goes into RL at position N
+	LeaveRL             // Process leaves RL
+	SetCount            // Sem gets the count N, and exists from now on
+	DeleteSem           // Sem is gone, with its queue
+	Attach              // Process joins the tail of Sem's queue
+	Detach              // Process leaves Sem's queue
+)
+
+// A Change is one edit to the State.
+type Change struct {
+	Op      Op
+	N       int32
+	Process *Process
+	Sem     *Sem
+	Status  Status
+}
+
+// A Step is one event of the kernel, as it is shown.
+type Step struct {
+	Time    int64 // nanoseconds since boot
+	Kind    abi.EventKind
+	Hart    uint8
+	PC      abi.Addr // a return address; 0 unless a process made a call
+	Actor   *Process
+	Sem     *Sem     // the semaphore concerned, if one is
+	Woken   *Process // whose wait the Actor ended, if not its own
+	Call    string   // as the lecture writes it, WAIT(s); empty if the scheduler made the step
+	Effect  string   // what came of it, in words
+	Changes []Change
+}
+
+// An SCB is what the lecture's table shows of a semaphore.
+type SCB struct {
+	Count int32
+	Queue []*Process
+}
+
+// A State is the kernel at one moment.
+type State struct {
+	Status map[*Process]Status
+	Sems   map[*Sem]*SCB
+	Harts  [abi.MaxHarts]*Process
+	RL     []*Process
+}
+
+func newState() *State {
+	return &State{Status: map[*Process]Status{}, Sems: map[*Sem]*SCB{}}
+}
+
+func (s *State) apply(c Change) {
+	switch c.Op {
+	case SetStatus:
+		if c.Status.Activity == Absent {
+			delete(s.Status, c.Process)
+		} else {
+			s.Status[c.Process] = c.Status
+		}
+	case SetHart:
+		s.Harts[c.N] = c.Process
+	case JoinRL:
+		s.RL = slices.Insert(s.RL, min(int(c.N), len(s.RL)), c.Process)
+	case LeaveRL:
+		s.RL = without(s.RL, c.Process)
+	case SetCount:
+		if s.Sems[c.Sem] == nil {
+			s.Sems[c.Sem] = &SCB{}
+		}
+		s.Sems[c.Sem].Count = c.N
+	case DeleteSem:
+		delete(s.Sems, c.Sem)
+	case Attach:
+		s.Sems[c.Sem].Queue = append(s.Sems[c.Sem].Queue, c.Process)
+	case Detach:
+		s.Sems[c.Sem].Queue = without(s.Sems[c.Sem].Queue, c.Process)
+	}
+}
+
+// changes returns the Changes that make s from an empty State, in an order
+// that does not depend on the order of a map.
+func (s *State) changes() []Change {
+	var all []Change
+	for _, p := range slices.SortedFunc(maps.Keys(s.Status), byBirth) {
+		all = append(all, Change{Op: SetStatus, Process: p, Status: s.Status[p]})
+	}
+	for hart, p := range s.Harts {
+		if p != nil {
+			all = append(all, Change{Op: SetHart, N: int32(hart), Process: p})
+		}
+	}
+	for i, p := range s.RL {
+		all = append(all, Change{Op: JoinRL, N: int32(i), Process: p})
+	}
+	byCreation := func(a, b *Sem) int { return cmp.Compare(a.serial, b.serial) }
+	for _, sem := range slices.SortedFunc(maps.Keys(s.Sems), byCreation) {
+		all = append(all, Change{Op: SetCount, Sem: sem, N: s.Sems[sem].Count})
+		for _, p := range s.Sems[sem].Queue {
+			all = append(all, Change{Op: Attach, Sem: sem, Process: p})
+		}
+	}
+	return all
+}
+
+func byBirth(a, b *Process) int { return cmp.Compare(a.serial, b.serial) }
+
+func without[T comparable](list []T, item T) []T {
+	if i := slices.Index(list, item); i >= 0 {
+		return slices.Delete(list, i, i+1)
+	}
+	return list
+}
