@@ -157,6 +157,9 @@ type CrashError struct{ Text string }
 
 func (e *CrashError) Error() string { return e.Text }
 
+// SeeDoctor ends the errors that put the blame on QEMU.
+const SeeDoctor = "Run `pvos doctor` to check QEMU"
+
 // explain ends QEMU and turns a failure to read a frame into its cause.
 func (m *Machine) explain(readErr error) error {
 	const grace, maxText = time.Second, 4096
@@ -179,11 +182,11 @@ func (m *Machine) explain(readErr error) error {
 	case text != nil && exit != nil && exit.ExitCode() == int(abi.StatusKernelPanic):
 		return &CrashError{string(bytes.TrimSpace(text))}
 	case text != nil:
-		return fmt.Errorf("QEMU's console does not carry what a pvos kernel writes: %.200q\n%sRun `pvos doctor` to check QEMU", text, log)
+		return fmt.Errorf("QEMU's console does not carry what a pvos kernel writes: %.200q\n%s%s", text, log, SeeDoctor)
 	case m.silent.Load():
-		return fmt.Errorf("QEMU is silent: the kernel wrote nothing in %v\n%sRun `pvos doctor` to check QEMU", patience, log)
+		return fmt.Errorf("QEMU is silent: the kernel wrote nothing in %v\n%s%s", patience, log, SeeDoctor)
 	case !m.greeted:
-		return fmt.Errorf("QEMU died at start (%s)\n%sRun `pvos doctor` to check QEMU", ending, log)
+		return fmt.Errorf("QEMU died at start (%s)\n%s%s", ending, log, SeeDoctor)
 	}
 	return fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did\n%s"+
 		"Was it killed, or is the host out of memory?", ending, log)

@@ -20,8 +20,8 @@ type Session struct {
 	Stdout, Stderr io.Writer
 	Timeout        time.Duration // counted from the kernel's first frame
 
-	// OnFrame sees each frame before Run does. It is up to OnFrame to answer
-	// FrameTraceFull and FrameTurn. An error ends the run.
+	// OnFrame sees each frame before Run does. Run answers FrameTraceFull and
+	// FrameTurn when it has returned. An error ends the run.
 	OnFrame func(*Machine, Frame) error
 
 	// OnEnd is called however the run ended, while RAM can still be read.
@@ -124,6 +124,8 @@ func (r *run) handle(f Frame) error {
 		return write(r.Stdout, f.Payload)
 	case abi.FrameStderr:
 		return write(r.Stderr, f.Payload)
+	case abi.FrameTraceFull, abi.FrameTurn:
+		r.machine.Send(abi.InputAck)
 	case abi.FrameWantInput:
 		go r.answerInput() // the user may take any time, and other processes go on meanwhile
 	}

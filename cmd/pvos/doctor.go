@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os/exec"
+	"strings"
+	"time"
+
+	"pvos/internal/abi"
+	"pvos/internal/build"
+	"pvos/qemu"
+)
+
+func init() {
+	register(command{
+		name: "doctor", rank: 91,
+		summary: "check that this machine has what pvos needs",
+		details: "Looks for Go, QEMU and gdb, then builds a demo and boots it.",
+		define:  func(*flag.FlagSet) action { return doctor },
+	})
+}
+
+func doctor(ctx context.Context, args arguments) (abi.Status, error) {
+	if err := args.none(); err != nil {
+		return 0, err
+	}
+	var failed []string
+	check := func(name string, examine func(context.Context) (string, error)) {
+		finding, err := examine(ctx)
+		verdict := "ok"
+		if err != nil {
+			verdict, finding, failed = "FAIL", err.Error(), append(failed, name)
+		}
+		fmt.Printf("%-5s %-6s %s\n", verdict, name, strings.ReplaceAll(finding, "\n", "\n             "))
+	}
+	check("Go", examineGo)
+	check("QEMU", examineQEMU)
+	check("gdb", examineGDB)
+	check("cache", func(context.Context) (string, error) { return build.CacheDir() })
+	if failed == nil {
+		check("boot", examineBoot)
+	}
+	if failed != nil {
+		return 0, fmt.Errorf("programs cannot run here until this is mended: %s", strings.Join(failed, ", "))
+	}
+	return abi.StatusOK, nil
+}
+
+func examineGo(ctx context.Context) (string, error) {
+	tool, err := build.FindToolchain(ctx)
+	return strings.TrimSpace(fmt.Sprintf("%s in %s\n%s", tool.Version, tool.Root, tool.Warning())), err
+}
+
+func examineQEMU(context.Context) (string, error) {
+	install, err := qemu.Find()
+	return install.Version + " at " + install.Path, err
+}
+
+func examineGDB(context.Context) (string, error) {
+	for _, name := range []string{"gdb-multiarch", "riscv64-elf-gdb", "riscv64-unknown-elf-gdb", "gdb"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+	}
+	return "none, and only `pvos debug` needs it (Debian: gdb-multiarch)", nil
+}
+
+func examineBoot(ctx context.Context) (string, error) {
+	img, err := build.Build(ctx, build.Options{Program: "demos/before", Embedded: true})
+	if err != nil {
+		return "", err
+	}
+	start := time.Now()
+	config := qemu.Config{Image: img.Path, Harts: qemu.DefaultHarts, MemMiB: qemu.DefaultMemMiB}
+	outcome, err := qemu.Run(ctx, config, qemu.Session{Timeout: time.Minute})
+	if err != nil {
+		return "", errors.New(strings.TrimSuffix(err.Error(), qemu.SeeDoctor) + "Reinstall QEMU, or try another release of it")
+	}
+	if outcome.Status != abi.StatusOK {
+		return "", fmt.Errorf("a demo ended with status %d; `pvos run before` shows why", outcome.Status)
+	}
+	return fmt.Sprintf("a demo ran on %d harts in %.2f s", config.Harts, time.Since(start).Seconds()), nil
+}

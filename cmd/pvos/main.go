@@ -1,0 +1,70 @@
+// Pvos builds Go programs with the pvos kernel and runs them under QEMU.
+//
+// Each file adds its own command to the table by calling register from init.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"pvos/internal/abi"
+)
+
+func main() {
+	ctx := watchSignals()
+	status, err := dispatch(ctx, os.Args[1:])
+	if sig, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
+		os.Exit(sig.status())
+	}
+	switch {
+	case errors.Is(err, syscall.EPIPE): // as in `pvos run p | head`
+		os.Exit(signalError{syscall.SIGPIPE}.status())
+	case err != nil:
+		note("%v", err)
+		status = abi.StatusCannotRun
+	}
+	os.Exit(int(status))
+}
+
+// note tells the user something. Standard output is the program's.
+func note(format string, args ...any) {
+	fmt.Fprintf(os.Stderr, "pvos: %s\n", fmt.Sprintf(format, args...))
+}
+
+// A signalError is why the context of a command ends.
+type signalError struct{ signal syscall.Signal }
+
+func (e signalError) Error() string { return e.signal.String() }
+
+// status is what a shell reports of a command that the signal killed.
+func (e signalError) status() int { return 128 + int(e.signal) }
+
+// watchSignals returns a context that ends when the user wants out, so that the
+// command can stop QEMU and save what it has.
+func watchSignals() context.Context {
+	// A write to a closed pipe then fails, instead of killing us on the spot.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	ctx, cancel := context.WithCancelCause(context.Background())
+	go func() {
+		cause := signalError{(<-signals).(syscall.Signal)}
+		cancel(cause)
+		// The command may be stuck writing to a pipe that no one reads.
+		select {
+		case <-signals:
+		case <-time.After(5 * time.Second):
+		}
+		os.Exit(cause.status())
+	}()
+	return ctx
+}
