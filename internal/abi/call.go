@@ -16,7 +16,8 @@ const (
 )
 
 // Gate is the value of a7 that marks an ecall as a pvos kernel call, with the
-// Call in a0 and its arguments in a1 to a3. Any other a7 is a Linux number.
+// Call in a0, its arguments in a1 and a2, its pointer in a3, and in a4 the
+// place in the program that reports should name. Any other a7 is a Linux number.
 const Gate = 0x700
 
 // A Call selects a kernel call.
@@ -28,28 +29,29 @@ const (
 	CallSignal                // sem
 	CallTryWait               // sem; OK or TimedOut
 	CallWaitFor               // sem, nanoseconds
-	CallCreateSem             // name, its length, count; the handle
+	CallCreateSem             // count, the name's length, the name; the handle
 	CallDeleteSem             // sem
-	CallInspect               // sem, *[MaxProcesses]Handle; the count plus MaxProcesses
+	CallInspect               // sem, 0, *Queue; the count plus MaxProcesses
 	CallSleep
 	CallWakeup  // process
 	CallSuspend // process
 	CallResume  // process
 	CallYield
-	CallDelay // nanoseconds
-	CallJoin  // process
-	CallState // process; its State
-	CallStart // process, from CallClaim
-	CallExit  // the thread goes on as a spare; Interrupted
-	CallClaim // name, its length; the handle of a spare thread, now the caller's child
-	CallSelf  // the handle
-	CallHart  // the hart's number
-	CallHarts // how many are up
-	CallAudit // checks the kernel's invariants, and panics the kernel if one is broken
+	CallDelay     // nanoseconds
+	CallJoin      // process
+	CallState     // process; its State, with WaitingBit and WakeupWaitingBit
+	CallStart     // process, from CallClaim
+	CallExit      // the thread goes on as a spare; Interrupted
+	CallClaim     // 0, the name's length, the name; the handle of a spare thread, now the caller's child
+	CallSelf      // the handle
+	CallHart      // the hart's number
+	CallHarts     // how many are up
+	CallReadyList // 0, 0, *Queue; how many processes are on RL
+	CallAudit     // checks the kernel's invariants, and panics the kernel if one is broken
 
 	// A thread that is not a process may make the calls from here on.
 
-	CallAdopt    // name, its length; the handle of the caller, now a child of main
+	CallAdopt    // 0, the name's length, the name; the handle of the caller, now a child of main
 	CallEnlist   // the caller becomes a spare; Interrupted
 	CallContinue // goes on with the wait that returned Interrupted
 	CallGauge    // a Gauge; its reading
@@ -67,7 +69,7 @@ const (
 	GaugePages                 // 4 KiB pages given to the program
 	GaugeMemory                // bytes of RAM that the program can have
 	GaugeSwitches              // dispatches, on all harts
-	GaugeExplored              // 1 if the explorer chooses the schedule
+	GaugeExplored              // under the explorer, how many processes to prepare for; else 0
 )
 
 // A Result is what a kernel call returns: a value, or below zero an error.
@@ -126,6 +128,15 @@ const (
 	Suspended
 	Exited
 )
+
+// The bits of SLEEP and WAKEUP, in the result of CallState.
+const (
+	WaitingBit Result = 1 << (8 + iota)
+	WakeupWaitingBit
+)
+
+// A Queue receives the processes on a queue, head first.
+type Queue [MaxProcesses]Handle
 
 // A Reason is what a process waits for.
 type Reason uint8

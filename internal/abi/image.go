@@ -35,6 +35,7 @@ const (
 	OptSeed    = "pvos.seed="    // a repeatable run: needs one hart and -icount
 	OptTrace   = "pvos.trace="   // the Addr of a TraceBuffer
 	OptExplore = "pvos.explore=" // the Addr of an Exchange
+	OptActors  = "pvos.actors="  // how many processes and goroutines the explorer prepares for
 )
 
 // MaxCommandLine is the longest command line that the kernel takes.

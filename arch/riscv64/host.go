@@ -1,0 +1,38 @@
+//go:build !riscv64
+
+package riscv64
+
+import (
+	"strings"
+
+	"pvos/internal/abi"
+)
+
+// On any other processor the kernel only type-checks, for editors, and runs
+// its pure logic, for tests. cpu_riscv64.go documents these.
+
+const (
+	FetchDenied Cause = iota
+	Illegal
+	Breakpoint
+	LoadMisaligned
+	StoreMisaligned
+	Ecall
+	LoadPageFault
+	StorePageFault
+)
+
+const needsQEMU = "the kernel runs only under QEMU"
+
+func HartID() int                    { return 0 }
+func Panic(parts ...string)          { panic(strings.Join(parts, "")) }
+func (*Core) Install(abi.Addr, Code) { panic(needsQEMU) }
+func WaitInterrupt()                 { panic(needsQEMU) }
+func Protect(root, end abi.Addr)     { panic(needsQEMU) }
+func Fence(bool)                     { panic(needsQEMU) }
+func SAVESW(*Stateword)              { panic(needsQEMU) }
+func LOADSW(*Stateword)              { panic(needsQEMU) }
+func Pending() Interrupts            { panic(needsQEMU) }
+func Enable(Interrupts)              { panic(needsQEMU) }
+func FlushTLB()                      { panic(needsQEMU) }
+func FlushPage(abi.Addr)             { panic(needsQEMU) }

@@ -1,0 +1,115 @@
+// Package console is the kernel's line to the outside: frames for the host
+// tool, or plain text for someone who runs QEMU by hand.
+package console
+
+import (
+	"sync/atomic"
+
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/qemu/virt"
+	"pvos/sched"
+)
+
+// Framed says whether the host tool is listening. Start sets it.
+var Framed bool
+
+// The console does not use a sched.Lock. It must work in a panic, whatever
+// the hart holds, and when a student's spin lock is what went wrong.
+var (
+	owner uint32 // a hart plus 1
+	depth int
+)
+
+// Seize keeps the console for this hart until Release. Calls nest.
+func Seize() {
+	me := uint32(riscv64.HartID()) + 1
+	for atomic.LoadUint32(&owner) != me && !atomic.CompareAndSwapUint32(&owner, 0, me) {
+		sched.Pause(&owner)
+	}
+	depth++
+}
+
+// Release undoes Seize.
+func Release() {
+	if depth--; depth == 0 {
+		atomic.StoreUint32(&owner, 0)
+	}
+}
+
+// Start opens the console. If repeatable, the machine stands still whenever it
+// waits for the host.
+func Start(framed, repeatable bool) {
+	Framed, input.repeatable = framed, repeatable
+	Send(abi.FrameHello, nil)
+	virt.Listen(framed)
+}
+
+// Send writes one frame, of at most a page or two. Without the host tool it
+// writes the payload alone, and only if that is text.
+func Send(kind abi.FrameKind, payload []byte) {
+	Seize()
+	if Framed {
+		virt.Put(byte(kind))
+		virt.Put(byte(len(payload)))
+		virt.Put(byte(len(payload) >> 8))
+	}
+	if Framed || kind == abi.FrameStdout || kind == abi.FrameStderr || kind == abi.FrameMessage {
+		for _, b := range payload {
+			virt.Put(b)
+		}
+	}
+	Release()
+}
+
+// A Line is a message being put together. What does not fit is left out.
+type Line struct {
+	n    int
+	text [320]byte
+}
+
+// Text appends strings.
+func (l *Line) Text(parts ...string) *Line {
+	for _, s := range parts {
+		l.n += copy(l.text[l.n:len(l.text)-1], s)
+	}
+	return l
+}
+
+// Name appends the name of a process or semaphore.
+func (l *Line) Name(name *abi.Name) *Line {
+	l.n += copy(l.text[l.n:len(l.text)-1], name.Bytes[:min(int(name.Len), len(name.Bytes))])
+	return l
+}
+
+// Number appends v in the given base.
+func (l *Line) Number(v, base uint64) *Line {
+	if v >= base {
+		l.Number(v/base, base)
+	}
+	return l.Text("0123456789abcdef"[v%base:][:1])
+}
+
+// Hex appends a label and an address.
+func (l *Line) Hex(label string, a abi.Addr) *Line { return l.Text(label, "0x").Number(uint64(a), 16) }
+
+// Bytes returns the line so far.
+func (l *Line) Bytes() []byte { return l.text[:l.n] }
+
+// Print sends the line as a message of the kernel.
+func (l *Line) Print() {
+	l.text[l.n] = '\n'
+	Send(abi.FrameMessage, l.text[:l.n+1])
+	l.n = 0
+}
+
+// Exit ends the run. It does not return.
+func Exit(h *sched.Hart, status abi.Status, byKernel bool) {
+	record := abi.ExitRecord{Status: status, ByKernel: byKernel, Caller: abi.Addr(h.Frame.X[riscv64.RA])}
+	if int(h.PID) < len(sched.Table) && h.Self().Handle != 0 {
+		record.Process = h.Self().Name
+	}
+	Seize() // for good: no frame may follow
+	Send(abi.FrameExit, riscv64.Bytes(&record))
+	virt.PowerOff(uint8(status))
+}

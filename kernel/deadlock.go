@@ -1,0 +1,47 @@
+package kernel
+
+import (
+	"pvos/internal/abi"
+	"pvos/kernel/linux"
+	"pvos/qemu/virt"
+	"pvos/sched"
+)
+
+// quietNaps counts sysmon's rounds in a row that ended with nothing to wait for.
+var quietNaps, lastNap uint64
+
+// stuck reports whether nothing can ever run again. Every hart is idle and
+// RL is locked, so only a timer or the console can change that.
+func stuck() bool {
+	if linux.Ending() {
+		return false
+	}
+	for p := sched.Main; p < sched.Threads(); p++ {
+		if p != linux.Sysmon && p.TCB().Alarm() != virt.Never || linux.Reading(p) {
+			return false
+		}
+	}
+	// Sysmon's alarm does not count: it stops its rounds when the runtime has
+	// nothing to run. But it takes a suspended process for a busy one and goes
+	// on for ever, so a fifth of a second of idle rounds is the end too.
+	if !linux.Napping(linux.Sysmon) {
+		return true
+	}
+	if linux.Naps == lastNap+1 {
+		quietNaps++
+	} else if linux.Naps != lastNap {
+		quietNaps = 0
+	}
+	lastNap = linux.Naps
+	return quietNaps > 20
+}
+
+func deadlock(h *sched.Hart) { condemn(h, abi.StatusDeadlock) }
+
+// condemn ends the run with a report, soon.
+func condemn(h *sched.Hart, status abi.Status) {
+	if linux.Condemn(status) {
+		report(status)
+		linux.Finish(h)
+	}
+}

@@ -1,0 +1,107 @@
+// Package kernel starts the harts and takes each trap to the package that serves it.
+//
+// All of the kernel is Go with no runtime under it. It does not allocate, use
+// maps or floating point, or rely on package initialization.
+package kernel
+
+import (
+	"sync/atomic"
+	"time"
+
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/console"
+	"pvos/kernel/explore"
+	_ "pvos/kernel/guest" // the user-mode half
+	"pvos/kernel/linux"
+	"pvos/kernel/vm"
+	"pvos/qemu/virt"
+	"pvos/sched"
+	"pvos/sem"
+)
+
+// A Config is what the device tree and the command line say.
+type Config struct {
+	Harts          sched.HartID
+	RAMEnd         abi.Addr
+	Args           []byte // os.Args[1:], each ended by a zero byte
+	Framed         bool
+	Repeatable     bool
+	Seed           uint64
+	Trace, Explore abi.Addr
+	Actors         int
+}
+
+var started atomic.Bool
+
+// Install makes the kernel take this hart's traps, on the given stack.
+func Install(id sched.HartID, stackTop abi.Addr) *sched.Hart {
+	h := &sched.Harts[id]
+	h.ID = id
+	h.Install(stackTop, riscv64.CodeOf(trap))
+	return h
+}
+
+// Init runs on hart 0 alone. It makes main ready, and lets the other harts go.
+func Init(h *sched.Hart, c *Config) {
+	sched.Up = c.Harts
+	sched.Idle.Stuck, sched.Idle.Unstick, sched.Idle.Interrupts = stuck, deadlock, idleInterrupts
+	sched.Clock.Quantum = fixedQuantum
+	date := virt.Date()
+	if c.Repeatable {
+		sched.Clock.Quantum = seededQuantum
+		quanta = abi.Mix(c.Seed)
+		date = 946_684_800 * int64(time.Second) // the start of 2000
+	}
+	if c.Trace != 0 {
+		sched.StartTrace(c.Trace, drainTrace)
+	}
+	if c.Explore != 0 {
+		explore.Init(c.Explore, c.Actors, condemn)
+	}
+	sem.Init()
+	vm.Init(c.RAMEnd)
+
+	name := abi.Name{Len: 4}
+	copy(name.Bytes[:], "main")
+	main := sched.NewThread()
+	linux.Exec(h, main, c.Args, c.Seed, date)
+	h.Adopt(main, &name)
+	h.Launch(main)
+
+	started.Store(true)
+	for id := range c.Harts {
+		virt.IPI(int(id))
+	}
+}
+
+// Run joins a hart to the running kernel. It does not return.
+func Run(h *sched.Hart) {
+	for riscv64.Enable(riscv64.IPI); !started.Load(); {
+		riscv64.WaitInterrupt()
+	}
+	if explore.On {
+		h.OnCall(riscv64.CodeOf(exploredCall))
+	} else {
+		h.OnCall(riscv64.CodeOf(call))
+	}
+	vm.Enter()
+	h.StartClock()
+	riscv64.Enable(riscv64.All)
+	h.Dispatch()
+}
+
+func fixedQuantum() time.Duration { return 2 * time.Millisecond }
+
+var quanta uint64
+
+// seededQuantum is between 1 and 256 thousand instructions, as often short as
+// long: a short program must be preempted, and a long one must get on.
+func seededQuantum() time.Duration {
+	quanta += abi.MixStep
+	r := abi.Mix(quanta)
+	least := time.Microsecond << (r % 8)
+	return least + time.Duration(r>>8)%least
+}
+
+func drainTrace() { console.Ask(abi.FrameTraceFull) }

@@ -1,0 +1,11 @@
+package linux
+
+import "pvos/internal/abi"
+
+// runtimeEntry returns the address at which Go's runtime starts.
+func runtimeEntry() abi.Addr
+
+// handlerReturn returns the address of user-mode code that ends a signal handler.
+func handlerReturn() abi.Addr
+
+func sigreturnStub()

@@ -1,0 +1,186 @@
+// Package linux is what Go's runtime asks of an operating system, under the
+// numbers that Linux gives it: threads, futexes, memory, time, signals and three
+// standard files. It is no more than that; anything else is ENOSYS.
+package linux
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/vm"
+	"pvos/sched"
+)
+
+const (
+	sysEventfd      = 19
+	sysEpollCreate  = 20
+	sysEpollCtl     = 21
+	sysEpollWait    = 22
+	sysFcntl        = 25
+	sysOpenat       = 56
+	sysClose        = 57
+	sysRead         = 63
+	sysWrite        = 64
+	sysExit         = 93
+	sysExitGroup    = 94
+	sysFutex        = 98
+	sysNanosleep    = 101
+	sysClockGettime = 113
+	sysGetaffinity  = 123
+	sysYield        = 124
+	sysKill         = 129
+	sysTkill        = 130
+	sysTgkill       = 131
+	sysSigaltstack  = 132
+	sysSigaction    = 134
+	sysSigprocmask  = 135
+	sysSigreturn    = 139
+	sysGettimeofday = 169
+	sysGetpid       = 172
+	sysGettid       = 178
+	sysMunmap       = 215
+	sysClone        = 220
+	sysMmap         = 222
+	sysMadvise      = 233
+	sysGetrandom    = 278
+)
+
+// A result is what a system call returns: a value, or minus an errno.
+type result int64
+
+const (
+	eperm  result = -1
+	enoent result = -2
+	esrch  result = -3
+	ebadf  result = -9
+	eagain result = -11
+	enomem result = -12
+	efault result = -14
+	einval result = -22
+	enosys result = -38
+)
+
+func faultUnless(ok bool) result {
+	if ok {
+		return 0
+	}
+	return efault
+}
+
+// Syscall serves the running thread's ecall.
+func Syscall(h *sched.Hart) {
+	x := &h.Frame.X
+	number, a, b, c, d := x[riscv64.A7], x[riscv64.A0], x[riscv64.A1], x[riscv64.A2], x[riscv64.A3]
+	h.Frame.PC += riscv64.EcallSize
+	x[riscv64.A0] = 0 // what a call returns that parks or yields
+	self(h).forgetWaits()
+	r := serve(h, number, a, b, c, d)
+	x[riscv64.A0] = uint64(r)
+}
+
+func serve(h *sched.Hart, number, a, b, c, d uint64) result {
+	switch number {
+	case sysClone:
+		return clone(h, a, abi.Addr(b))
+	case sysExit:
+		return exitThread(h)
+	case sysExitGroup:
+		return exit(h, abi.Status(a))
+	case sysGetpid:
+		return result(sched.Main)
+	case sysGettid:
+		return result(h.PID)
+	case sysYield:
+		return yield(h)
+	case sysGetaffinity:
+		harts := uint64(1)<<sched.Up - 1
+		if b < 8 || !vm.Store(abi.Addr(c), &harts) {
+			return einval
+		}
+		return 8
+	case sysFutex:
+		return futex(h, abi.Addr(a), b, uint32(c), abi.Addr(d))
+
+	case sysNanosleep:
+		return nanosleep(h, abi.Addr(a))
+	case sysClockGettime:
+		return getTime(abi.Addr(b), a == clockRealtime, 1)
+	case sysGettimeofday:
+		return getTime(abi.Addr(a), true, 1000)
+	case sysGetrandom:
+		return getrandom(abi.Addr(a), b)
+
+	case sysMmap:
+		return mmap(h, abi.Addr(a), abi.Addr(b), c, d)
+	case sysMunmap:
+		return reset(h, abi.Addr(a), abi.Addr(b), false)
+	case sysMadvise:
+		if c == madvDontNeed {
+			return reset(h, abi.Addr(a), abi.Addr(b), true)
+		}
+		return einval
+
+	case sysRead:
+		return read(h, fd(a), abi.Addr(b), c)
+	case sysWrite:
+		return write(h, fd(a), abi.Addr(b), c)
+	case sysOpenat:
+		return enoent
+	case sysFcntl, sysClose:
+		if fd(a) > eventFD {
+			return ebadf
+		}
+		return 0
+	case sysEpollCreate:
+		return result(epollFD)
+	case sysEventfd:
+		return result(eventFD)
+	case sysEpollCtl:
+		return epollCtl(fd(c), abi.Addr(d))
+	case sysEpollWait:
+		return epollWait(h, abi.Addr(b), int32(d))
+
+	case sysSigaction:
+		return sigaction(signal(a), abi.Addr(b), abi.Addr(c))
+	case sysSigprocmask:
+		return sigprocmask(self(h), a, abi.Addr(b), abi.Addr(c))
+	case sysSigaltstack:
+		return exchange(&self(h).stack, abi.Addr(a), abi.Addr(b))
+	case sysSigreturn:
+		return sigreturn(h)
+	case sysKill, sysTkill:
+		return kill(h, a, signal(b))
+	case sysTgkill:
+		return kill(h, b, signal(c))
+	}
+	return enosys
+}
+
+const (
+	mapFixed     = 0x10
+	mapAnonymous = 0x20
+	madvDontNeed = 4
+)
+
+func mmap(h *sched.Hart, at, size abi.Addr, protection, flags uint64) result {
+	if size == 0 || flags&mapAnonymous == 0 {
+		return einval
+	}
+	if flags&mapFixed == 0 {
+		// A hint is refused, so that mappings cannot overlap. Go then takes any address.
+		if at != 0 {
+			return enomem
+		}
+		at = vm.Reserve(size)
+	}
+	if !vm.Reset(h, at, size, protection != 0) {
+		return enomem
+	}
+	return result(at)
+}
+
+func reset(h *sched.Hart, at, size abi.Addr, usable bool) result {
+	if !vm.Reset(h, at, size, usable) {
+		return einval
+	}
+	return 0
+}

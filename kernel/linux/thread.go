@@ -1,0 +1,154 @@
+package linux
+
+import (
+	"sync/atomic"
+
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/console"
+	"pvos/kernel/vm"
+	"pvos/qemu/virt"
+	"pvos/sched"
+)
+
+// A thread is what Linux would know of a TCB besides.
+type thread struct {
+	// What it is parked for, if anything. Whoever unparks it clears this.
+	awaits atomic.Uint64 // the address of a futex, or one of the values below
+
+	pending atomic.Uint64 // a sigset
+	blocked sigset
+	stack   signalStack
+}
+
+const (
+	awaitsInput = 1 + iota // no futex has so low an address
+	awaitsEvent
+	awaitsTime
+)
+
+var threads [abi.MaxThreads]thread
+
+func self(h *sched.Hart) *thread { return &threads[h.PID] }
+
+func (t *thread) forgetWaits() { t.awaits.Store(0) }
+
+// unparkAll unparks the threads that await something, and returns their number.
+func unparkAll(h *sched.Hart, what uint64) (n result) {
+	for p, end := sched.Main, sched.Threads(); p < end; p++ {
+		if awaits := &threads[p].awaits; awaits.Load() == what && awaits.CompareAndSwap(what, 0) {
+			h.Unpark(p)
+			n++
+		}
+	}
+	return n
+}
+
+// Sysmon is the runtime's monitor, which is the first thread that it starts.
+const Sysmon = sched.Main + 1
+
+func clone(h *sched.Hart, flags uint64, stack abi.Addr) result {
+	const cloneThread = 0x10000
+	if flags&cloneThread == 0 {
+		return enosys // there is no fork
+	}
+	t := sched.NewThread()
+	if t == nil {
+		return eagain
+	}
+	threads[t.PID] = thread{blocked: self(h).blocked, stack: noStack}
+	riscv64.SAVESW(&t.Stateword)
+	t.Stateword.X[riscv64.SP] = uint64(stack)
+	h.Launch(t)
+	return result(t.PID)
+}
+
+func exitThread(h *sched.Hart) result {
+	if !h.Self().Lent { // else it is still on a queue
+		h.EndThread()
+	}
+	return einval
+}
+
+// yield is the runtime waiting for another thread. If that one is on a hart
+// which the host is not running, ours must make way on the host too.
+func yield(h *sched.Hart) result {
+	h.Yield(abi.EventPreempt)
+	if sched.Up > 1 {
+		never := uint32(1)
+		sched.Pause(&never)
+	}
+	return 0
+}
+
+// futex takes no lock. The waiter says what it awaits and then reads the word;
+// the waker has written the word and then looks for waiters. So one sees the
+// other, and an Unpark that comes before the Park is kept.
+func futex(h *sched.Hart, word abi.Addr, op uint64, value uint32, timeout abi.Addr) result {
+	const wait, wake, private = 0, 1, 128
+	at := vm.Touch(word, false)
+	if at == 0 || word%4 != 0 {
+		return efault
+	}
+	switch op &^ private {
+	case wake: // all of them: a futex may wake for no reason
+		return unparkAll(h, uint64(word))
+	case wait:
+		until, ok := virt.Never, true
+		if timeout != 0 {
+			if until, ok = deadline(timeout); !ok {
+				return einval
+			}
+		}
+		self(h).awaits.Store(uint64(word))
+		if atomic.LoadUint32(riscv64.At[uint32](at)) != value {
+			return eagain
+		}
+		h.Park(until)
+		return 0
+	}
+	return enosys
+}
+
+// OnExit, if set, sees the program's exit first.
+var OnExit func(h *sched.Hart, status abi.Status)
+
+// verdict is the kernel's reason for ending the run, once it has one.
+var verdict atomic.Uint32
+
+func exit(h *sched.Hart, status abi.Status) result {
+	if Ending() && h.PID != Sysmon {
+		return restart(h, 0) // it must not cut the report short
+	} else if Ending() {
+		console.Exit(h, abi.Status(verdict.Load()), true)
+	}
+	if OnExit != nil {
+		OnExit(h, status)
+	}
+	console.Exit(h, status, false)
+	return 0
+}
+
+// restart parks the running thread, and then has it make the same call again.
+func restart(h *sched.Hart, a0 uint64) result {
+	h.Frame.PC -= riscv64.EcallSize
+	h.Frame.X[riscv64.A0] = a0
+	h.Park(virt.Never)
+	return result(a0)
+}
+
+// Condemn decides that the run ends with status, unless that is already
+// decided. The caller must go on to Finish.
+func Condemn(status abi.Status) bool { return verdict.CompareAndSwap(0, uint32(status)) }
+
+// Ending reports whether the run is condemned.
+func Ending() bool { return verdict.Load() != 0 }
+
+// Finish ends a condemned run. For the host tool, it first has the runtime print
+// every goroutine, which is the only account of who waits on a channel or mutex.
+func Finish(h *sched.Hart) {
+	if !console.Framed || sched.Threads() <= Sysmon {
+		console.Exit(h, abi.Status(verdict.Load()), true)
+	}
+	kill(h, uint64(Sysmon), sigQuit)
+}

@@ -1,0 +1,63 @@
+package kernel
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/console"
+	"pvos/kernel/explore"
+	"pvos/kernel/linux"
+	"pvos/kernel/vm"
+	"pvos/qemu/virt"
+	"pvos/sched"
+)
+
+// trap serves every trap but a kernel call: step 6 of the trap entry.
+func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
+	switch {
+	case inKernel:
+		kernelPanic(h, cause, address)
+	case cause.IsInterrupt():
+		if over := interrupts(h); over && explore.On {
+			explore.Tick(h)
+		} else if over {
+			h.Yield(abi.EventPreempt)
+		}
+	case cause == riscv64.Ecall:
+		if explore.On {
+			explore.Syscall(h)
+		}
+		linux.Syscall(h)
+	case cause == riscv64.Breakpoint && explore.On && explore.Probe(h):
+	case cause == riscv64.FetchDenied && h.Refence():
+		// It is suspended and has come back to its own code, or it was until just now.
+		if h.Self().Suspended {
+			h.Park(virt.Never)
+		}
+	case cause == riscv64.LoadPageFault || cause == riscv64.StorePageFault:
+		if vm.Touch(address, cause == riscv64.StorePageFault) == 0 {
+			linux.Fault(h, cause, address)
+		}
+		riscv64.FlushPage(address) // a hart may remember that it was not valid
+	default:
+		linux.Fault(h, cause, address)
+	}
+	linux.Deliver(h)
+}
+
+// interrupts serves all that are pending, and reports whether the quantum is over.
+func interrupts(h *sched.Hart) (over bool) {
+	pending := riscv64.Pending()
+	if pending&riscv64.IPI != 0 {
+		virt.ClearIPI(int(h.ID)) // first, so that one sent from now on is not lost
+		h.Attend()
+	}
+	if pending&riscv64.External != 0 {
+		linux.Input(h)
+	}
+	if console.Stopped() {
+		condemn(h, abi.StatusTimeout)
+	}
+	return pending&riscv64.Timer != 0 && h.Tick()
+}
+
+func idleInterrupts(h *sched.Hart) { interrupts(h) }

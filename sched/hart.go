@@ -1,0 +1,67 @@
+package sched
+
+import (
+	"sync/atomic"
+
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/qemu/virt"
+)
+
+// A HartID is the number of a hart.
+type HartID uint8
+
+func (id HartID) String() string { return "01234567"[id%abi.MaxHarts:][:1] }
+
+// A Hart is one processor. Only it writes these fields, but for stale.
+type Hart struct {
+	riscv64.Core // first: the trap entry hands its address to the kernel
+
+	ID       HartID
+	PID      PID // the lecture's register: who is running, or None
+	Switches uint64
+
+	tick, alarm virt.Time // the end of the quantum; the soonest alarm set here
+	fenced      bool      // the program's own code is denied
+	stale       uint32    // 1 while another hart waits in Sync
+	holds       [ranks]bool
+
+	_ [64]byte // keeps the next Hart off this one's cache lines
+}
+
+var (
+	Harts [abi.MaxHarts]Hart
+	Up    HartID // how many there are
+)
+
+// Here returns the hart that calls it.
+func Here() *Hart { return &Harts[riscv64.HartID()] }
+
+// Self returns the TCB of the running thread.
+func (h *Hart) Self() *TCB { return &Table[h.PID] }
+
+// Sync returns once every hart has seen the page table and its thread's
+// Suspended flag as they are now. The caller must hold no lock: a hart that
+// spun for it would never answer.
+func (h *Hart) Sync() {
+	h.MustHoldNone("Sync")
+	for id := range Up {
+		atomic.StoreUint32(&Harts[id].stale, 1)
+		virt.IPI(int(id))
+	}
+	for id := range Up {
+		for other := &Harts[id]; atomic.LoadUint32(&other.stale) != 0; {
+			h.Attend() // the other may be in Sync too
+			Pause(&other.stale)
+		}
+	}
+}
+
+// Attend answers Sync. It may answer before it acts, because this hart runs no
+// process in between.
+func (h *Hart) Attend() {
+	if atomic.SwapUint32(&h.stale, 0) != 0 {
+		riscv64.FlushTLB()
+		h.Refence()
+	}
+}

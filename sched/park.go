@@ -1,0 +1,83 @@
+package sched
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/qemu/virt"
+)
+
+// Parking is waiting outside a kernel call: for Go's runtime, for input, for
+// RESUME. A parked thread may go on early, and then looks again at what it waits for.
+
+// Park stops the running thread until Unpark, Poke or the given time. It returns
+// only if one of the first two came early; else the thread goes on from the Frame.
+func (h *Hart) Park(until virt.Time) {
+	t := h.Self()
+	t.lock.Acquire(RankTCB)
+	if t.permit || t.poked {
+		t.permit = false
+		t.lock.Release(RankTCB)
+		return
+	}
+	riscv64.SAVESW(&t.Stateword)
+	t.Place = Parked
+	h.trace(abi.EventBlock, t, int32(abi.NotWaiting))
+	h.PID = None
+	h.setAlarm(t, until)
+	t.lock.Release(RankTCB)
+	h.Dispatch()
+}
+
+// Unpark ends the Park of p, or else its next one.
+func (h *Hart) Unpark(p PID) {
+	t := p.TCB()
+	t.lock.Acquire(RankTCB)
+	if t.Place == Parked {
+		h.rouse(t)
+	} else {
+		t.permit = true
+	}
+	t.lock.Release(RankTCB)
+}
+
+// Poke makes p run and take a trap, wherever it is.
+func (h *Hart) Poke(p PID) {
+	t := p.TCB()
+	t.lock.Acquire(RankTCB)
+	t.poked = true
+	h.rouse(t)
+	RL.lock.Acquire(RankRL) // Dispatch either has finished, or will see poked
+	if t.Place == Running {
+		virt.IPI(int(t.Hart))
+	}
+	RL.lock.Release(RankRL)
+	t.lock.Release(RankTCB)
+}
+
+// Poked reports whether the running thread was poked since it last asked.
+func (h *Hart) Poked() bool {
+	t := h.Self()
+	t.lock.Acquire(RankTCB)
+	poked := t.poked
+	t.poked = false
+	t.lock.Release(RankTCB)
+	return poked
+}
+
+// Rouse lets p see that its time is up.
+func (h *Hart) Rouse(p PID) {
+	t := p.TCB()
+	t.lock.Acquire(RankTCB)
+	h.rouse(t)
+	t.lock.Release(RankTCB)
+}
+
+func (h *Hart) rouse(t *TCB) {
+	switch t.Place {
+	case Parked:
+		t.clearAlarm()
+		h.ready(t)
+	case Blocked:
+		h.lend(t)
+	}
+}

@@ -1,0 +1,75 @@
+package sched
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+)
+
+// A TCB has two links, because a waiter that is lent a hart passes through RL
+// without losing its place among the waiters.
+type queueKind uint8
+
+const (
+	ofWaiters queueKind = iota
+	ofReady
+)
+
+// A Queue is a first-in, first-out list, linked through the TCBs. The zero
+// value is an empty queue of waiters. Its owner's lock guards it.
+type Queue struct {
+	Head, Tail PID
+	kind       queueKind
+}
+
+func (q *Queue) link(p PID) *PID { return &Table[p].link[q.kind%2] }
+
+// Next returns what follows p, or None.
+func (q *Queue) Next(p PID) PID { return *q.link(p) }
+
+// Attach links p to the tail.
+func (q *Queue) Attach(p PID) {
+	*q.link(p) = None
+	if q.Head == None {
+		q.Head = p
+	} else {
+		*q.link(q.Tail) = p
+	}
+	q.Tail = p
+}
+
+// Detach unlinks the head and returns it, or None if the queue is empty.
+func (q *Queue) Detach() PID {
+	p := q.Head
+	q.Head = *q.link(p)
+	return p
+}
+
+// Remove unlinks p from wherever it stands. The others keep their order.
+func (q *Queue) Remove(p PID) {
+	before := None
+	for at := q.Head; at != p; before, at = at, q.Next(at) {
+		if at == None {
+			riscv64.Panic("Remove: the TCB is not on this queue")
+		}
+	}
+	if before == None {
+		q.Head = q.Next(p)
+	} else {
+		*q.link(before) = q.Next(p)
+	}
+	if q.Tail == p {
+		q.Tail = before
+	}
+}
+
+// List fills in the processes on q, head first, and returns their number.
+func (q *Queue) List(into *abi.Queue) (n int) {
+	// The bound on steps is for a panic's report, when q may be a loop.
+	for p, steps := q.Head, 0; p != None && steps < len(Table) && n < len(into); p, steps = q.Next(p), steps+1 {
+		if t := p.TCB(); t.Handle != 0 && (q.kind == ofWaiters || t.Reason == abi.NotWaiting) {
+			into[n] = t.Handle
+			n++
+		}
+	}
+	return n
+}

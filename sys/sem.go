@@ -1,0 +1,99 @@
+package sys
+
+import (
+	"math"
+	"time"
+	"unsafe"
+
+	"pvos/internal/abi"
+)
+
+// A Sem is a semaphore: a count and a first-in, first-out queue. Copies of it
+// mean the same semaphore. The zero Sem behaves as a deleted one.
+type Sem struct {
+	handle abi.Handle
+	name   *string
+}
+
+// Forever is a time that WaitFor and Delay never see the end of.
+const Forever time.Duration = math.MaxInt64
+
+// CreateSem is CREATE_SEM: it makes a semaphore with count free passes.
+//
+//go:noinline
+func CreateSem(name string, count int) Sem {
+	r := callNamed(caller(), abi.CallCreateSem, count, name)
+	return Sem{abi.Handle(must(r, "CreateSem", name)), &name}
+}
+
+// String returns the semaphore's name.
+func (s Sem) String() string {
+	if s.name == nil {
+		return "<no semaphore>"
+	}
+	return *s.name
+}
+
+// Wait is WAIT: it takes a pass, and joins the queue if there is none.
+//
+//go:noinline
+func (s Sem) Wait() {
+	if r := ecallOn(abi.CallWait, s.handle); r != abi.OK {
+		s.finish(caller(), abi.CallWait, "Wait", r)
+	}
+}
+
+// Signal is SIGNAL: it gives a pass to the head of the queue, or leaves it free.
+//
+//go:noinline
+func (s Sem) Signal() {
+	if r := ecallOn(abi.CallSignal, s.handle); r != abi.OK {
+		s.finish(caller(), abi.CallSignal, "Signal", r)
+	}
+}
+
+// finish is the rest of a Wait or Signal that one ecall did not settle.
+func (s Sem) finish(site abi.Addr, c abi.Call, name string, r abi.Result) {
+	switch r {
+	case abi.Interrupted:
+		r = keepWaiting(site)
+	case abi.NotProcess:
+		r = call(site, c, s.handle)
+	}
+	must(r, name, s.String())
+}
+
+// TryWait takes a free pass if there is one, and reports whether it did.
+//
+//go:noinline
+func (s Sem) TryWait() bool {
+	r := call(caller(), abi.CallTryWait, s.handle)
+	return r != abi.TimedOut && must(r, "TryWait", s.String()) == abi.OK
+}
+
+// WaitFor is Wait for at most d. It returns nil if the caller passed, and else
+// ErrTimeout or ErrDeleted. A free pass is taken even if d is zero or less.
+//
+//go:noinline
+func (s Sem) WaitFor(d time.Duration) error {
+	return errorOf(callWith(caller(), abi.CallWaitFor, uint64(s.handle), uint64(d), nil))
+}
+
+// Delete is DELETE_SEM. Every waiter is released with ErrDeleted.
+//
+//go:noinline
+func (s Sem) Delete() { must(call(caller(), abi.CallDeleteSem, s.handle), "Delete", s.String()) }
+
+// Inspect returns the count and the queue, head first, as they were at one
+// moment. A count below zero is minus the number of waiters.
+//
+//go:noinline
+func (s Sem) Inspect() (count int, queue []Process) {
+	var handles abi.Queue
+	for ok := false; !ok; {
+		r := callWith(caller(), abi.CallInspect, uint64(s.handle), 0, unsafe.Pointer(&handles))
+		count = int(must(r, "Inspect", s.String())) - abi.MaxProcesses
+		queue, ok = named(handles[:max(-count, 0)])
+	}
+	return count, queue
+}

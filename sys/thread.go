@@ -1,0 +1,117 @@
+package sys
+
+import (
+	"bytes"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"pvos/internal/abi"
+)
+
+// A process is a goroutine locked to a thread, so that the kernel's choice of
+// thread is a choice of process. This file keeps Go's runtime supplied for that.
+
+// processes has the present or last owner of each TCB.
+var processes [abi.MaxThreads]atomic.Pointer[process]
+
+type process struct {
+	Process
+	body func()
+}
+
+// explored says whether the explorer chooses the schedule.
+var explored bool
+
+func register(handle abi.Result, name string, body func()) Process {
+	p := &process{Process{abi.Handle(handle), &name}, body}
+	processes[p.handle.Slot()].Store(p)
+	return p.Process
+}
+
+// named returns the processes for a list of handles, unless a TCB has changed
+// owner since the list was made.
+func named(handles []abi.Handle) (list []Process, ok bool) {
+	for _, handle := range handles {
+		p := processes[handle.Slot()].Load()
+		if p == nil || p.handle != handle {
+			yieldThread()
+			return nil, false
+		}
+		list = append(list, p.Process)
+	}
+	return list, true
+}
+
+func gauge(g abi.Gauge) int { return int(ecall(abi.CallGauge, uint64(g), 0, nil, 0)) }
+
+// start runs as a package's init does: on the first thread, which the kernel knows as main.
+func start() {
+	runtime.LockOSThread()
+	register(call(0, abi.CallSelf, abi.Handle(0)), "main", nil)
+	actors := gauge(abi.GaugeExplored)
+	if actors == 0 {
+		addProcs()
+		return
+	}
+	// Every schedule starts from here, so make the threads once.
+	explored = true
+	runtime.GOMAXPROCS(actors + 2)
+	for range min(actors, abi.MaxProcesses-1) {
+		addSpare()
+	}
+}
+
+var procsLock sync.Mutex
+
+// addProcs gives Go's runtime a P for each process and some for plain
+// goroutines. Else a process could wait for one, and Go would be scheduling.
+func addProcs() {
+	if explored {
+		return
+	}
+	procsLock.Lock()
+	defer procsLock.Unlock()
+	need := gauge(abi.GaugeLocked) + runtime.NumCPU() + 2
+	if runtime.GOMAXPROCS(0) < need {
+		runtime.GOMAXPROCS(need + 8 + need/4) // stops the world, so not every time
+	}
+}
+
+// addSpare makes a thread that Spawn can claim.
+func addSpare() {
+	addProcs()
+	enlisted := make(chan struct{})
+	go serve(enlisted)
+	<-enlisted
+}
+
+// serve runs one process after another. If a body calls runtime.Goexit, the
+// thread ends, and that ends the process as well.
+func serve(enlisted chan<- struct{}) {
+	runtime.LockOSThread()
+	ecall(abi.CallEnlist, 0, 0, nil, 0)
+	close(enlisted)
+	for {
+		p := processes[abi.Handle(keepWaiting(0)).Slot()].Load()
+		body := p.body
+		p.body = nil // for the collector
+		body()
+		ecall(abi.CallExit, 0, 0, nil, 0)
+	}
+}
+
+// adopt makes the calling goroutine a process. It exits when the goroutine
+// ends, because a thread ends with the goroutine that is locked to it.
+func adopt() {
+	runtime.LockOSThread()
+	addProcs()
+	var traceback [32]byte
+	header, _, _ := bytes.Cut(traceback[:runtime.Stack(traceback[:], false)], []byte(" ["))
+	name := string(header) // "goroutine 7"
+	r := callNamed(0, abi.CallAdopt, 0, name)
+	if r < 0 {
+		runtime.UnlockOSThread()
+	}
+	register(must(r, "adopt", name), name, nil)
+}
