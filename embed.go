@@ -6,5 +6,5 @@ import "embed"
 
 // Sources holds the kernel, package sys and the demos, by their paths here.
 //
-//go:embed go.mod go.sum arch demos internal qemu [bks]*/*.* [abk]*/*/*.*
+//go:embed go.mod go.sum arch boot demos internal kernel qemu sched sem sys
 var Sources embed.FS
