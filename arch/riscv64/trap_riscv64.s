@@ -62,13 +62,14 @@ other:
 	MOVB	T0, TRAPPED(Frame_Whole)
 
 	// 6. Call the kernel; on the spare half of the stack if the fault is its own.
-	MOV	Core_stack(g), X2
+	MOV	Core_stack(g), T0
 	CSRRS	ZERO, MSTATUS, A3
 	AND	$MSTATUS_MPP, A3
 	SNEZ	A3, A3
 	BEQZ	A3, call
-	ADD	$-(const_StackSize/2), X2
+	ADD	$-(const_StackSize/2), T0
 call:
+	MOV	T0, X2
 	MOV	g, A0
 	CSRRS	ZERO, MCAUSE, A1
 	CSRRS	ZERO, MTVAL, A2
