@@ -44,9 +44,18 @@ func (img *Image) File(recorded string) Location {
 
 // Source returns the text of a line without its indentation, or "".
 func (img *Image) Source(l Location) string {
-	file := SourceFile{Path: filepath.Join(img.Sources.StdDir, l.File)}
+	lines := img.Lines(l.File)
+	if l.Line < 1 || l.Line > len(lines) {
+		return ""
+	}
+	return strings.TrimSpace(lines[l.Line-1])
+}
+
+// Lines returns all of the file that a Location names.
+func (img *Image) Lines(shown string) []string {
+	file := SourceFile{Path: filepath.Join(img.Sources.StdDir, shown)}
 	for _, f := range img.Sources.Files {
-		if f.Shown == l.File {
+		if f.Shown == shown {
 			file = f
 			break
 		}
@@ -54,9 +63,5 @@ func (img *Image) Source(l Location) string {
 	if file.Text == nil {
 		file.Text, _ = os.ReadFile(file.Path)
 	}
-	lines := strings.Split(strings.TrimPrefix(string(file.Text), "\ufeff"), "\n")
-	if l.Line < 1 || l.Line > len(lines) {
-		return ""
-	}
-	return strings.TrimSpace(lines[l.Line-1])
+	return strings.Split(strings.TrimPrefix(string(file.Text), "\ufeff"), "\n")
 }

@@ -127,7 +127,7 @@ func TestTableNeverSplitsALine(t *testing.T) {
 	tp.wait(1, 1, 0)
 	tp.do(1, abi.Event{Kind: abi.EventDelete, Object: handle(1)})
 	tp.drain()
-	err := table.Close()
+	err := table.close()
 	const want = `one
 two
 process  call  count  queue

@@ -45,13 +45,13 @@ func NewRecorder(options Options) *Recorder {
 	return &Recorder{options: options, model: newModel(options.ShowRuntime), cut: newState()}
 }
 
-// Consume reads the memory of an abi.TraceBuffer.
-func (r *Recorder) Consume(buffer []byte) {
+// Consume reads the memory of an abi.TraceBuffer. Its error is the Table's.
+func (r *Recorder) Consume(buffer []byte) error {
 	// A run that ends between FrameTraceFull and the kernel's emptying of the
 	// buffer leaves the same events there. The first one's time gives that away.
 	head := buffer[:slotsStart+slotSize]
 	if bytes.Equal(head, r.lastHead) {
-		return
+		return nil
 	}
 	r.lastHead = bytes.Clone(head)
 
@@ -69,9 +69,19 @@ func (r *Recorder) Consume(buffer []byte) {
 			r.record(e, abi.Name{})
 		}
 	}
-	if r.options.Table != nil {
-		r.options.Table.flush()
+	if r.options.Table == nil {
+		return nil
 	}
+	r.options.Table.flush()
+	return r.options.Table.err
+}
+
+// Finish is Consume for the buffer as the end of the run left it.
+func (r *Recorder) Finish(buffer []byte) error {
+	if err := r.Consume(buffer); err != nil || r.options.Table == nil {
+		return err
+	}
+	return r.options.Table.close()
 }
 
 func (r *Recorder) record(e abi.Event, name abi.Name) {

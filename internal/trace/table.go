@@ -103,8 +103,8 @@ func (t *Table) Write(p []byte) (int, error) {
 	return done + n, err
 }
 
-// Close prints the rows that are left, and returns the first error in printing.
-func (t *Table) Close() error {
+// close prints the rows that are left, and returns the first error in printing.
+func (t *Table) close() error {
 	if t.held != nil {
 		if _, err := t.Write([]byte("\n")); err != nil {
 			return err

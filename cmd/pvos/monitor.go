@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+
+	"pvos/internal/abi"
+	"pvos/internal/monitor"
+	monitorcommand "pvos/internal/monitor/command"
+	"pvos/qemu"
+)
+
+func init() {
+	register(command{
+		name: "monitor", operands: "[SCRIPT]", rank: 45,
+		summary: "tell real processes what to do, and watch counts, queues and RL",
+		details: `
+Commands come from the terminal, or from standard input if that is a file or a pipe.
+SCRIPT is a file of them, or one of the lecture's: ` + strings.Join(monitor.ScriptNames(), ", ") + `.
+On a terminal each of its lines waits for Enter.
+
+` + strings.TrimSuffix(monitorcommand.Usage(), "\n"),
+		define: func(*flag.FlagSet) action { return runMonitor },
+	})
+}
+
+func runMonitor(ctx context.Context, args arguments) (abi.Status, error) {
+	// The machine takes no flags: only on one seeded hart is RL the same each time.
+	l := newLaunch(flag.NewFlagSet("monitor", flag.ContinueOnError))
+	l.config.Seed(0)
+	l.build.Program, l.build.Embedded = "internal/monitor/guest", true
+
+	var script string
+	if len(args.operands) > 0 {
+		var err error
+		if script, err = monitor.Script(args.operands[0]); err != nil {
+			return 0, err
+		}
+		args.operands = args.operands[1:]
+		l.session.Stdin = strings.NewReader(script)
+	}
+	if err := args.none(); err != nil {
+		return 0, err
+	}
+
+	cooked, err := term.GetState(int(os.Stdin.Fd()))
+	if err != nil || !term.IsTerminal(int(os.Stdout.Fd())) {
+		l.config.Args = []string{"echo"}
+		return l.run(ctx)
+	}
+	defer term.Restore(int(os.Stdin.Fd()), cooked) // the run may end while the editor waits for a key
+	l.session.Stdin = monitor.NewEditor(os.Stdin, os.Stdout, script)
+	l.hooks = append(l.hooks, hooks{onFrame: func(_ *qemu.Machine, f qemu.Frame) error {
+		if f.Kind == abi.FrameHello {
+			fmt.Println("The kernel is up. Try `sem s 1`, `spawn P1 P2`, `P1 wait s`; `help` lists the commands.")
+		}
+		return nil
+	}})
+	return l.run(ctx)
+}

@@ -1,0 +1,174 @@
+"""gdb commands that show the pvos kernel's tables. `pvos debug` loads this."""
+
+import contextlib
+import os
+
+import gdb
+
+# As in sched/tcb.go and internal/abi/call.go.
+FREE, READY, RUNNING, BLOCKED, PARKED = range(5)
+NOT_WAITING, ON_SEMAPHORE, ON_JOIN, ON_DELAY, ON_WAKEUP, ON_SPAWN = range(6)
+OF_WAITERS, OF_READY = range(2)
+SLOT_MASK = 0xFFFF
+
+
+def run(command):
+    return gdb.execute(command, to_string=True)
+
+
+@contextlib.contextmanager
+def physical_memory():
+    """User mode has its own copy of the kernel's variables, at the same addresses."""
+    run("maintenance packet Qqemu.PhyMemMode:1")
+    try:
+        yield
+    finally:
+        run("maintenance packet Qqemu.PhyMemMode:0")
+
+
+def variable(name):
+    return gdb.lookup_global_symbol("pvos/" + name).value()
+
+
+def length(array):
+    return array.type.strip_typedefs().range()[1] + 1
+
+
+def name_of(block):
+    name = block["Name"]
+    text = bytes(int(name["Bytes"][i]) for i in range(min(int(name["Len"]), length(name["Bytes"]))))
+    text = text.decode(errors="replace")
+    return text if text.isprintable() and text else ascii(text)
+
+
+def tcb(pid):
+    return variable("sched.Table")[pid]
+
+
+def thread_name(pid):
+    return name_of(tcb(pid)) if int(tcb(pid)["Handle"]) else f"[Go thread {pid}]"
+
+
+def queue(q, kind):
+    pids, pid = [], int(q["Head"])
+    while pid and pid not in pids:
+        pids.append(pid)
+        pid = int(tcb(pid)["link"][kind])
+    names = [thread_name(p) for p in pids] + ["and round again"] * bool(pid)
+    return "(" + ", ".join(names) + ")"
+
+
+def state(t):
+    place, reason, slot = int(t["Place"]), int(t["Reason"]), int(t["Object"]) & SLOT_MASK
+    words = ["suspended"] * bool(t["Suspended"])
+    if reason == ON_SEMAPHORE:
+        words.append("waiting on " + name_of(variable("sem.Table")[slot]))
+    elif reason == ON_JOIN:
+        words.append("joining " + thread_name(slot))
+    elif reason != NOT_WAITING:
+        words.append({ON_DELAY: "in a delay", ON_WAKEUP: "sleeping", ON_SPAWN: "spare"}[reason])
+    if place != BLOCKED:
+        words.append({READY: "ready", RUNNING: f"running on hart {int(t['Hart'])}", PARKED: "parked"}[place])
+    return ", ".join(words)
+
+
+def line_of(return_address):
+    line = gdb.find_pc_line(return_address - 1) if return_address else None
+    return f"{os.path.basename(line.symtab.filename)}:{line.line}" if line and line.symtab else "-"
+
+
+def print_table(rows):
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths)).rstrip())
+
+
+def threads():
+    used = int(variable("sched.family")["used"]["v"])
+    return [pid for pid in range(1, used + 1) if int(tcb(pid)["Place"]) != FREE]
+
+
+def command(function):
+    """Makes the function a gdb command of its name, which reads the kernel's memory."""
+
+    def invoke(_self, argument, _from_tty):
+        if not gdb.selected_inferior().pid:
+            raise gdb.GdbError("The machine has powered off.")
+        with physical_memory():
+            function(argument.strip())
+
+    members = {"__doc__": function.__doc__, "invoke": invoke}
+    type(function.__name__, (gdb.Command,), members)(function.__name__, gdb.COMMAND_USER)
+
+
+@command
+def tcbs(argument):
+    """List the processes' TCBs. "tcbs all" adds the Go runtime's threads."""
+    rows = [("PID", "name", "state", "waiting", "wakeup-waiting", "last call")]
+    for pid in threads():
+        t = tcb(pid)
+        if int(t["Handle"]) or argument == "all":
+            bits = int(t["waiting"]), int(t["wakeupWaiting"])
+            rows.append((pid, thread_name(pid), state(t), *bits, line_of(int(t["Site"]))))
+    print_table(rows)
+
+
+@command
+def stateword(argument):
+    """Show what SAVESW last saved for a process: stateword NAME, or stateword PID."""
+    pids = [pid for pid in threads() if argument in (str(pid), thread_name(pid))]
+    if not pids:
+        raise gdb.GdbError('Give the name or the PID of a process; "tcbs" lists them.')
+    for pid in pids:
+        frame = tcb(pid)["Stateword"]["Frame"]
+        x = frame["X"]
+        print(f"{thread_name(pid)}: {state(tcb(pid))}")
+        for register, value in (("pc", frame["PC"]), ("ra", x[1]), ("sp", x[2]), ("g", x[27])):
+            print(f"  {register:2}  {gdb.format_address(int(value))}")
+
+
+@command
+def scbs(_argument):
+    """List the SCBs: each semaphore's count, queue and lock."""
+    rows = [("index", "name", "count", "queue", "lock")]
+    for i in range(1, int(variable("sem.unused")["fresh"]) + 1):
+        s = variable("sem.Table")[i]
+        if int(s["Handle"]):
+            rows.append((i, name_of(s), int(s["Count"]), queue(s["Queue"], OF_WAITERS), "held" if int(s["lock"]["x"]) else "free"))
+    print_table(rows)
+
+
+@command
+def rl(_argument):
+    """Show the ready list, head first, and what each hart runs."""
+    print("RL  " + queue(variable("sched.RL")["Queue"], OF_READY))
+    for i in range(int(variable("sched.Up"))):
+        pid = int(variable("sched.Harts")[i]["PID"])
+        print(f"hart {i}  {thread_name(pid) if pid else 'nobody'}")
+
+
+@command
+def kprint(argument):
+    """Print an expression from the kernel's memory, even while a process runs."""
+    gdb.execute("print " + argument)
+
+
+class LastLook(gdb.Breakpoint):
+    """Stops the machine before a deadlock or a kernel panic powers it off."""
+
+    def stop(self):
+        print('\nThe kernel is about to end the run. Look with tcbs, scbs and rl; "continue" gives its report.')
+        return True
+
+
+def start():
+    for setting in ("confirm off", "pagination off", "disassemble-next-line auto"):
+        run("set " + setting)
+    run("target remote " + os.path.join(os.path.dirname(__file__), "socket"))
+    LastLook("'pvos/kernel.report'", internal=True)
+    run("tbreak main.main")
+    gdb.execute("continue")
+    print('Besides its own commands gdb now has tcbs, scbs, rl, stateword and kprint: see "help user-defined".')
+
+
+start()
