@@ -101,7 +101,7 @@ func threadCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.C
 		sem.Expire(h)
 		return h.Continue()
 	case c == abi.CallGauge:
-		return gauge(abi.Gauge(a))
+		return gauge(abi.Gauge(a), &sched.Harts[b%abi.MaxHarts])
 	case c == abi.CallBegin:
 		return abi.OK
 	case self.Lent || self.Handle != 0 || c >= abi.NumCalls || c == abi.CallContinue:
@@ -150,16 +150,12 @@ func inspect(h *sched.Hart, s abi.Handle, to abi.Addr, c abi.Call) abi.Result {
 	return abi.Result(result)
 }
 
-func gauge(g abi.Gauge) abi.Result {
+func gauge(g abi.Gauge, h *sched.Hart) abi.Result {
 	threads, locked := sched.Census()
 	pages, memory := vm.Usage()
-	switches := uint64(0)
-	for id := range sched.Up {
-		switches += sched.Harts[id].Switches
-	}
 	readings := [...]int{
 		abi.GaugeLocked: locked, abi.GaugeThreads: threads, abi.GaugePages: pages,
-		abi.GaugeMemory: int(memory), abi.GaugeSwitches: int(switches), abi.GaugeExplored: explore.Actors,
+		abi.GaugeMemory: int(memory), abi.GaugeSwitches: int(h.Switches), abi.GaugeExplored: explore.Actors,
 	}
 	if g >= abi.Gauge(len(readings)) {
 		return abi.BadCall

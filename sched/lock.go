@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"pvos/arch/riscv64"
-	"pvos/internal/abi"
 	"pvos/qemu/virt"
 )
 
@@ -103,24 +102,4 @@ func (h *Hart) MustHoldNone(who string) {
 			riscv64.Panic(who, ": hart ", h.ID.String(), " still holds ", rankNames[rank], ", which nobody will ever release")
 		}
 	}
-}
-
-// Audit panics unless each TCB is on RL or on one hart at most, and is marked so.
-func Audit() {
-	var seen [abi.MaxThreads]bool
-	RL.lock.Acquire(RankRL)
-	for i := range Up {
-		p := Harts[i].PID
-		if p != None && seen[p] {
-			riscv64.Panic("audit: a TCB is on two harts")
-		}
-		seen[p] = true
-	}
-	for p := RL.Head; p != None; p = RL.Next(p) {
-		if seen[p] || p.TCB().Place != Ready {
-			riscv64.Panic("audit: a TCB on RL is there twice, on a hart, or not ready")
-		}
-		seen[p] = true
-	}
-	RL.lock.Release(RankRL)
 }

@@ -84,6 +84,15 @@ func Hart() int { return int(call(caller(), abi.CallHart, abi.Handle(0))) }
 //go:noinline
 func Harts() int { return int(call(caller(), abi.CallHarts, abi.Handle(0))) }
 
+// Dispatches returns how often a hart has loaded a thread from the ready list,
+// the threads of Go's runtime included.
+func Dispatches(hart int) int {
+	if hart < 0 || hart >= abi.MaxHarts {
+		return 0
+	}
+	return int(ecall(abi.CallGauge, uint64(abi.GaugeSwitches), uint64(hart), nil, 0))
+}
+
 // Join waits until p has exited. Anyone may join, any number of times.
 //
 //go:noinline

@@ -8,6 +8,7 @@
 
 #define MSTATUS_MPP	(3<<11) // the mode that trapped; 0 is user mode
 #define MSTATUS_FS	(3<<13) // floating point is on
+#define COUNTER_TIME	(1<<1)  // user mode may read the timer, as Go's runtime does
 
 #define KEEP(r, n)	MOV r, TRAPPED(XREG(n))
 #define RESTORE(r, n)	MOV TRAPPED(XREG(n)), r
@@ -89,6 +90,9 @@ TEXT ·install(SB),NOSPLIT|NOFRAME,$0-16
 	CSRRW	g, MSCRATCH, ZERO
 	MOV	$MSTATUS_FS, T0 // and every other field 0: mret goes to user mode
 	CSRRW	T0, MSTATUS, ZERO
+	MOV	$COUNTER_TIME, T0
+	CSRRW	T0, MCOUNTEREN, ZERO
+	CSRRW	T0, SCOUNTEREN, ZERO
 	MOV	$·trapEntry(SB), T0
 	MOV	T0, vector+8(FP)
 	RET

@@ -54,7 +54,7 @@ const (
 	CallAdopt    // 0, the name's length, the name; the handle of the caller, now a child of main
 	CallEnlist   // the caller becomes a spare; Interrupted
 	CallContinue // goes on with the wait that returned Interrupted
-	CallGauge    // a Gauge; its reading
+	CallGauge    // a Gauge, a hart; its reading
 	CallBegin    // tells the explorer that the program starts here
 	NumCalls
 )
@@ -68,7 +68,7 @@ const (
 	GaugeThreads               // TCBs in use
 	GaugePages                 // 4 KiB pages given to the program
 	GaugeMemory                // bytes of RAM that the program can have
-	GaugeSwitches              // dispatches, on all harts
+	GaugeSwitches              // dispatches on that hart
 	GaugeExplored              // under the explorer, how many processes to prepare for; else 0
 )
 

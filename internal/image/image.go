@@ -74,7 +74,7 @@ func Write(path, elfPath string, own []string) error {
 		return err
 	}
 	header := abi.Header{Jump: jumpTo(abi.Addr(img.elf.Entry))}
-	if header.OwnStart, header.OwnEnd, err = img.debug().textOf(own); err != nil {
+	if header.OwnStart, header.OwnEnd, err = img.textOf(own); err != nil {
 		return err
 	}
 	var flat []byte

@@ -72,9 +72,16 @@ func (img *Image) readDebugInfo() *debugInfo {
 }
 
 // textOf returns the stretch of text that holds the packages and nothing else.
-func (d *debugInfo) textOf(packages []string) (start, end abi.Addr, err error) {
+func (img *Image) textOf(packages []string) (start, end abi.Addr, err error) {
 	stranger := ""
-	for _, s := range d.spans {
+	for _, s := range img.debug().spans {
+		// A function that the compiler makes in several packages is kept once,
+		// and may be credited to one package while it lies in another.
+		first, _ := img.SymbolAt(s.start)
+		last, _ := img.SymbolAt(s.end - 1)
+		if first == last && !strings.HasPrefix(first.Name, s.pkg+".") {
+			continue
+		}
 		switch own := slices.Contains(packages, s.pkg); {
 		case own && stranger != "":
 			return 0, 0, fmt.Errorf("the linker put package %s among the program's own, so Suspend could not tell them apart; "+

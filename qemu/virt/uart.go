@@ -10,6 +10,7 @@ const (
 	enableReceived = 1 << 0
 	statusReceived = 1 << 0
 	statusRoom     = 1 << 5
+	statusSent     = 1 << 6
 )
 
 // The interrupt controller, as far as it takes the UART to hart 0 in machine mode.

@@ -68,6 +68,8 @@ func PowerOff(status uint8) {
 	if status != 0 {
 		command = uint32(status)<<16 | fail
 	}
+	for read8(uartStatus)&statusSent == 0 {
+	}
 	for {
 		write32(testBase, command)
 	}
