@@ -5,12 +5,12 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"os/exec"
 	"strings"
 	"time"
 
 	"pvos/internal/abi"
 	"pvos/internal/build"
+	"pvos/internal/debugger"
 	"pvos/qemu"
 )
 
@@ -59,13 +59,12 @@ func examineQEMU(context.Context) (string, error) {
 	return install.Version + " at " + install.Path, err
 }
 
-func examineGDB(context.Context) (string, error) {
-	for _, name := range []string{"gdb-multiarch", "riscv64-elf-gdb", "riscv64-unknown-elf-gdb", "gdb"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path, nil
-		}
+func examineGDB(ctx context.Context) (string, error) {
+	path, err := debugger.Find(ctx)
+	if err != nil {
+		return "none, which matters only to `pvos debug`\n" + err.Error(), nil
 	}
-	return "none, and only `pvos debug` needs it (Debian: gdb-multiarch)", nil
+	return path, nil
 }
 
 func examineBoot(ctx context.Context) (string, error) {

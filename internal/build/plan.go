@@ -46,9 +46,10 @@ type listed struct {
 		Replace                  *struct{ Path, Version string }
 	}
 	DefaultGODEBUG string
+	Incomplete     bool // it, or something that it imports, has an error
 }
 
-const listedFields = "ImportPath,Dir,Standard,DepOnly,Imports,Deps,GoFiles,SFiles,HFiles,EmbedFiles,InvalidGoFiles,Module,DefaultGODEBUG"
+const listedFields = "ImportPath,Dir,Standard,DepOnly,Imports,Deps,GoFiles,SFiles,HFiles,EmbedFiles,InvalidGoFiles,Module,DefaultGODEBUG,Incomplete"
 
 // plain strips the " [p.test]" from a package that is compiled anew for a test.
 func plain(importPath string) string {
@@ -92,8 +93,11 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 		if err := w.addPackage(p, pkg, own, key, digest); err != nil {
 			return nil, err
 		}
+		if !own || pkg.Incomplete { // else the go command would blame the boot file for a bad import
+			continue
+		}
 		for _, imported := range pkg.Imports {
-			if name := plain(imported); own && !slices.Contains(p.own, name) && !slices.Contains(p.imports, name) {
+			if name := plain(imported); !slices.Contains(p.own, name) && !slices.Contains(p.imports, name) {
 				p.imports = append(p.imports, name)
 			}
 		}

@@ -3,9 +3,7 @@ package image
 import (
 	"cmp"
 	"debug/dwarf"
-	"fmt"
 	"slices"
-	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -69,33 +67,6 @@ func (img *Image) readDebugInfo() *debugInfo {
 	}
 	slices.SortFunc(d.spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
 	return d
-}
-
-// textOf returns the stretch of text that holds the packages and nothing else.
-func (img *Image) textOf(packages []string) (start, end abi.Addr, err error) {
-	stranger := ""
-	for _, s := range img.debug().spans {
-		// A function that the compiler makes in several packages is kept once,
-		// and may be credited to one package while it lies in another.
-		first, _ := img.SymbolAt(s.start)
-		last, _ := img.SymbolAt(s.end - 1)
-		if first == last && !strings.HasPrefix(first.Name, s.pkg+".") {
-			continue
-		}
-		switch own := slices.Contains(packages, s.pkg); {
-		case own && stranger != "":
-			return 0, 0, fmt.Errorf("the linker put package %s among the program's own, so Suspend could not tell them apart; "+
-				"does it import one of the program's packages?", stranger)
-		case own:
-			start, end = cmp.Or(start, s.start), s.end
-		case start != 0:
-			stranger = s.pkg
-		}
-	}
-	if start == 0 {
-		return 0, 0, fmt.Errorf("the image holds no code of %s", strings.Join(packages, ", "))
-	}
-	return start, end, nil
 }
 
 func (d *debugInfo) spanAt(pc abi.Addr) (span, bool) {

@@ -1,0 +1,43 @@
+package image
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"pvos/internal/abi"
+)
+
+// textOf returns the stretch of text that holds the packages and nothing else.
+func (img *Image) textOf(packages []string) (start, end abi.Addr, err error) {
+	// The stretch is found by name. A function that the compiler makes in several
+	// packages, such as a generic one, may lie in another than DWARF credits.
+	text := img.elf.Section(".text")
+	for _, pkg := range packages {
+		dir, base := path.Split(pkg)
+		prefix := dir + strings.ReplaceAll(base, ".", "%2e") + "."
+		for _, s := range img.symbols() {
+			if uint64(s.Addr)-text.Addr < text.Size && strings.HasPrefix(s.Name, prefix) {
+				start, end = min(cmp.Or(start, s.Addr), s.Addr), max(end, s.end())
+			}
+		}
+	}
+	if start == 0 {
+		return 0, 0, fmt.Errorf("the image holds no code of %s", strings.Join(packages, ", "))
+	}
+	for _, s := range img.debug().spans {
+		switch {
+		case s.end <= start:
+		case slices.Contains(packages, s.pkg):
+			end = max(end, s.end) // what was made for the last package follows it
+		case s.start < end:
+			return 0, 0, fmt.Errorf("the linker put package %s among the program's own, so Suspend could not tell them apart; "+
+				"does it import one of the program's packages?", s.pkg)
+		default:
+			return start, end, nil
+		}
+	}
+	return start, end, nil
+}
