@@ -23,6 +23,7 @@ gdb sees the program and the kernel, and has these commands besides its own:
   tcbs, scbs, rl   list the processes, the semaphores, the ready list
   stateword NAME   what SAVESW saved of a process
   kprint EXPR      print from the kernel's memory
+  stepuser         step until the hart is back in user mode
 Standard input is gdb's. Ctrl-C stops the machine, and quit ends it.`,
 		define: defineDebug,
 	})
@@ -83,15 +84,21 @@ func underGDB(ctx context.Context, l *launch, commands []string) (abi.Status, er
 	machine, stop := context.WithCancelCause(ctx)
 	gdbEnded := make(chan error, 1)
 	go func() {
-		defer stop(errGDBQuit)
-		if workspace.AwaitSocket(machine) != nil {
-			gdbEnded <- nil
+		defer close(gdbEnded)
+		if !workspace.AwaitMachine(machine) {
 			return
 		}
 		gdbEnded <- runGDB(ctx, gdb, append(setup, commands...))
+		// One that has powered off may have left output and a verdict to be read.
+		if workspace.MachineAnswers() {
+			stop(errGDBQuit)
+		}
 	}()
 	outcome, err := l.boot(machine)
 	stop(err)
+	if err == nil {
+		note("the machine has powered off with status %d", outcome.Status)
+	}
 	if gdbErr := <-gdbEnded; gdbErr != nil {
 		return 0, fmt.Errorf("%s: %w", gdb, gdbErr)
 	}

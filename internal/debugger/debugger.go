@@ -3,13 +3,17 @@
 package debugger
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	_ "embed"
 	"errors"
+	"io"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"pvos/internal/image"
@@ -18,15 +22,15 @@ import (
 //go:embed pvos.py
 var script []byte
 
-// Find returns the path of a gdb that knows RISC-V and has Python.
+// Find returns the path of a gdb that knows RISC-V, and has all that pvos.py uses.
 func Find(ctx context.Context) (string, error) {
 	for _, name := range []string{"gdb-multiarch", "riscv64-elf-gdb", "riscv64-unknown-elf-gdb", "gdb"} {
-		probe := exec.CommandContext(ctx, name, "-nx", "-batch", "-ex", `python gdb.execute("set architecture riscv:rv64")`)
+		probe := exec.CommandContext(ctx, name, "-nx", "-batch", "-ex", `python gdb.format_address; gdb.execute("set architecture riscv:rv64")`)
 		if probe.Run() == nil {
 			return probe.Path, nil
 		}
 	}
-	return "", errors.New(`debugging needs a gdb with RISC-V and Python, and there is none on PATH. Install it with one of these:
+	return "", errors.New(`debugging needs gdb 13 or later with RISC-V and Python, and there is none on PATH. Install it with one of these:
   sudo apt-get install gdb-multiarch    (Debian, Ubuntu)
   brew install riscv64-elf-gdb          (macOS)
   sudo dnf install gdb                  (Fedora)
@@ -60,12 +64,9 @@ func (w *Workspace) Arguments(img *image.Image) ([]string, error) {
 	sources := filepath.Join(w.dir, "src")
 	for recorded, file := range img.Sources.Files {
 		path := filepath.Join(sources, filepath.Clean("/"+recorded))
-		err := os.MkdirAll(filepath.Dir(path), 0o700)
-		if file.Text != nil {
-			err = cmp.Or(err, os.WriteFile(path, file.Text, 0o600))
-		} else {
-			err = cmp.Or(err, os.Symlink(file.Path, path))
-		}
+		text := strings.Join(img.Lines(file.Shown), "\n")
+		longAgo := time.Unix(1, 0) // gdb warns of a source that is newer than the image
+		err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(text), 0o600), os.Chtimes(path, longAgo, longAgo))
 		if err != nil {
 			return nil, err
 		}
@@ -78,16 +79,28 @@ func (w *Workspace) Arguments(img *image.Image) ([]string, error) {
 	}, os.WriteFile(commands, script, 0o600)
 }
 
-// AwaitSocket returns when QEMU listens, or with an error when ctx ends.
-func (w *Workspace) AwaitSocket(ctx context.Context) error {
-	for {
-		if _, err := os.Stat(w.Socket()); err == nil {
-			return nil
-		}
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(5 * time.Millisecond):
-		}
+// MachineAnswers reports whether QEMU is there. No gdb may be connected.
+func (w *Workspace) MachineAnswers() bool {
+	conn, err := net.Dial("unix", w.Socket())
+	if err != nil {
+		return false
 	}
+	defer conn.Close()
+	// A QEMU on its way out still accepts a connection, so ask it something.
+	const whoAreYou = "$qC#b4"
+	conn.SetDeadline(time.Now().Add(10 * time.Second))
+	io.WriteString(conn, whoAreYou)
+	_, err = bufio.NewReader(conn).ReadString('#')
+	return err == nil || errors.Is(err, os.ErrDeadlineExceeded)
+}
+
+// AwaitMachine returns true when QEMU answers, or false when ctx ends.
+func (w *Workspace) AwaitMachine(ctx context.Context) bool {
+	for ctx.Err() == nil {
+		if w.MachineAnswers() {
+			return true
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+	return false
 }

@@ -89,19 +89,19 @@ def threads():
 
 
 def command(function):
-    """Makes the function a gdb command of its name, which reads the kernel's memory."""
+    """Makes the function a gdb command of its name."""
 
     def invoke(_self, argument, _from_tty):
         if not gdb.selected_inferior().pid:
             raise gdb.GdbError("The machine has powered off.")
-        with physical_memory():
-            function(argument.strip())
+        function(argument.strip())
 
     members = {"__doc__": function.__doc__, "invoke": invoke}
     type(function.__name__, (gdb.Command,), members)(function.__name__, gdb.COMMAND_USER)
 
 
 @command
+@physical_memory()
 def tcbs(argument):
     """List the processes' TCBs. "tcbs all" adds the Go runtime's threads."""
     rows = [("PID", "name", "state", "waiting", "wakeup-waiting", "last call")]
@@ -114,6 +114,7 @@ def tcbs(argument):
 
 
 @command
+@physical_memory()
 def stateword(argument):
     """Show what SAVESW last saved for a process: stateword NAME, or stateword PID."""
     pids = [pid for pid in threads() if argument in (str(pid), thread_name(pid))]
@@ -128,6 +129,7 @@ def stateword(argument):
 
 
 @command
+@physical_memory()
 def scbs(_argument):
     """List the SCBs: each semaphore's count, queue and lock."""
     rows = [("index", "name", "count", "queue", "lock")]
@@ -139,6 +141,7 @@ def scbs(_argument):
 
 
 @command
+@physical_memory()
 def rl(_argument):
     """Show the ready list, head first, and what each hart runs."""
     print("RL  " + queue(variable("sched.RL")["Queue"], OF_READY))
@@ -148,9 +151,21 @@ def rl(_argument):
 
 
 @command
+@physical_memory()
 def kprint(argument):
     """Print an expression from the kernel's memory, even while a process runs."""
     gdb.execute("print " + argument)
+
+
+@command
+def stepuser(_argument):
+    """Step by instructions, showing each, until the hart is back in user mode."""
+    for _ in range(1000):
+        if int(gdb.parse_and_eval("$priv")) == 0:
+            return gdb.execute("frame")
+        print(run("x/i $pc"), end="")
+        run("with suppress-cli-notifications -- stepi")
+    print("Still in the kernel.")
 
 
 class LastLook(gdb.Breakpoint):
@@ -161,14 +176,21 @@ class LastLook(gdb.Breakpoint):
         return True
 
 
+def leave(_event):
+    """Left to itself gdb would detach, and the program would run on unwatched."""
+    if gdb.selected_inferior().pid:
+        run("disconnect")
+
+
 def start():
-    for setting in ("confirm off", "pagination off", "disassemble-next-line auto"):
+    for setting in ("confirm off", "pagination off"):
         run("set " + setting)
+    gdb.events.gdb_exiting.connect(leave)
     run("target remote " + os.path.join(os.path.dirname(__file__), "socket"))
     LastLook("'pvos/kernel.report'", internal=True)
     run("tbreak main.main")
     gdb.execute("continue")
-    print('Besides its own commands gdb now has tcbs, scbs, rl, stateword and kprint: see "help user-defined".')
+    print('gdb now also has tcbs, scbs, rl, stateword, kprint and stepuser: see "help user-defined".')
 
 
 start()

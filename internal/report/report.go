@@ -107,16 +107,16 @@ func (r *report) backtrace(hart qemu.Registers) {
 	r.printf("\n")
 	for _, frame := range trace.Frames {
 		r.printf("    %s\n", frame.Func)
-		r.line(frame)
+		r.line("", frame)
 	}
 }
 
 // line prints a place in the source, with what stands there.
-func (r *report) line(l image.Location) {
+func (r *report) line(label string, l image.Location) {
 	if l.File == "" {
 		return
 	}
-	r.printf("      %s:%d", display.Text(l.File), l.Line)
+	r.printf("      %s%s:%d", label, display.Text(l.File), l.Line)
 	if text := strings.Join(strings.Fields(r.Source(l)), " "); text != "" {
 		r.printf(":  %s", display.Text(text))
 	}

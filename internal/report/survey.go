@@ -36,7 +36,7 @@ func (r *report) survey() *survey {
 	s := &survey{processes: map[abi.Handle]*process{}, sems: map[abi.Handle]*sem{}}
 	dump := parseDump(string(r.outcome.Stacks), r)
 	var processNames, semNames display.Names
-	for _, record := range r.outcome.Processes {
+	for _, record := range slices.SortedStableFunc(slices.Values(r.outcome.Processes), mainThenByName) {
 		p := &process{ProcessRecord: record, name: display.Name(record.Name)}
 		s.processes[p.Handle] = p
 		if p.State == abi.Exited {
@@ -56,6 +56,13 @@ func (r *report) survey() *survey {
 	s.goroutines = slices.DeleteFunc(dump, func(g *goroutine) bool { return len(g.own) == 0 && !g.creator.Own })
 	slices.SortStableFunc(s.goroutines, func(a, b *goroutine) int { return cmp.Compare(a.id, b.id) })
 	return s
+}
+
+// mainThenByName puts P9 before P10. The kernel's order, by TCB, is one of chance.
+func mainThenByName(a, b abi.ProcessRecord) int {
+	x, y := a.Name.String(), b.Name.String()
+	stem := func(name string) string { return strings.TrimRight(name, "0123456789") }
+	return cmp.Or(cmp.Compare(min(a.Parent, 1), min(b.Parent, 1)), cmp.Compare(stem(x), stem(y)), len(x)-len(y), cmp.Compare(x, y))
 }
 
 func (s *survey) nameOf(h abi.Handle) string {
@@ -147,14 +154,15 @@ const maxCallers = 3
 type group struct {
 	doing string
 	where [maxCallers]image.Location
+	start image.Location // of a plain goroutine
 }
 
 // listing prints what everyone is doing, then the semaphores that have a queue.
 func (r *report) listing(s *survey) {
 	var groups []group
 	members := map[group][]string{}
-	add := func(name, doing string, where []image.Location) {
-		g := group{doing: doing}
+	add := func(name, doing string, where []image.Location, start image.Location) {
+		g := group{doing: doing, start: start}
 		copy(g.where[:], where)
 		if members[g] == nil {
 			groups = append(groups, g)
@@ -162,10 +170,10 @@ func (r *report) listing(s *survey) {
 		members[g] = append(members[g], name)
 	}
 	for _, p := range s.live {
-		add(p.name, r.doing(s, p), r.where(p))
+		add(p.name, r.doing(s, p), r.where(p), image.Location{})
 	}
 	for _, g := range s.goroutines {
-		add(fmt.Sprint("goroutine ", g.id), g.doing(r), slices.Compact(append(g.own, g.creator)))
+		add(fmt.Sprint("goroutine ", g.id), g.doing(r), g.own, g.creator)
 	}
 
 	r.printf("\n")
@@ -175,9 +183,11 @@ func (r *report) listing(s *survey) {
 			verb = "are each"
 		}
 		r.printf("  %s %s %s\n", strings.Join(abridge(names), ", "), verb, g.doing)
-		for _, at := range g.where {
-			r.line(at)
+		r.line("", g.where[0])
+		for _, caller := range g.where[1:] {
+			r.line("called from ", caller)
 		}
+		r.line("started at ", g.start)
 	}
 	if len(r.outcome.Sems) == 0 {
 		return

@@ -112,7 +112,7 @@ func (c *chromeWriter) processTrack(p *Process) track {
 }
 
 func (c *chromeWriter) step(s *Step) {
-	e := chromeEvent{Phase: "i", Scope: "t", Category: "call", Name: s.Call, Args: chromeArgs{Effect: s.Effect}}
+	e := chromeEvent{Phase: "i", Scope: "t", Category: "call", Name: s.Call, Args: chromeArgs{Effect: s.effect()}}
 	if i := c.source.of(s.PC); i >= 0 {
 		e.Args.Source = c.source.values[i]
 	}

@@ -81,7 +81,8 @@ func (m *model) follow(e abi.Event, name abi.Name) (Step, bool) {
 	if m.step.Actor == nil && len(m.step.Changes) > 0 {
 		m.step.Actor = t.latest // a step that changes the State must not be lost
 	}
-	return m.step, m.step.Actor != nil
+	shown := m.step.Actor != nil && !t.repeats(&m.step)
+	return m.step, shown
 }
 
 func (m *model) wake(e abi.Event) {
@@ -188,7 +189,9 @@ func (m *model) semaphoreCall(e abi.Event, t *thread, name abi.Name) {
 		delete(m.sems, e.Object)
 		return
 	}
-	m.change(Change{Op: SetCount, Sem: sem, N: e.Count})
+	if e.Kind != abi.EventInspect {
+		m.change(Change{Op: SetCount, Sem: sem, N: e.Count})
+	}
 	queue := m.now.Sems[sem].Queue
 	switch e.Kind {
 	case abi.EventWait, abi.EventTryWait:

@@ -106,6 +106,20 @@ func TestLongRunKeepsTheNewestStepsAndTheStateAtTheCut(t *testing.T) {
 	}
 }
 
+func TestPollingIsOneStep(t *testing.T) {
+	tp := newTape(Options{Keep: 100})
+	tp.start(1, "A")
+	tp.move(1, abi.EventState, abi.EventState, abi.EventState, abi.EventDelay, abi.EventState)
+	tp.drain()
+	var effects []string
+	for step := range tp.recorder.kept() {
+		effects = append(effects, step.effect())
+	}
+	if want := []string{"becomes a process", "3 times in a row", "", ""}; !reflect.DeepEqual(effects, want) {
+		t.Errorf("got %q; want %q", effects, want)
+	}
+}
+
 func TestBufferSeenTwiceCountsOnce(t *testing.T) {
 	tp := newTape(Options{Keep: 100})
 	tp.start(1, "A")

@@ -79,7 +79,7 @@ func newPageData(r *Recorder, run Run) pageData {
 	for s := range r.kept() {
 		data.Steps = append(data.Steps, encode([]int64{
 			s.Time - before, int64(s.Hart), processes.of(s.Actor), sems.of(s.Sem),
-			processes.of(s.Woken), texts.of(s.Call), texts.of(s.Effect), sites.of(s.PC),
+			processes.of(s.Woken), texts.of(s.Call), texts.of(s.effect()), sites.of(s.PC),
 		}, s.Changes))
 		before = s.Time
 	}

@@ -90,6 +90,8 @@ func TestPage(t *testing.T) {
 
 	t.Run("cursor", func(t *testing.T) {
 		b := open(t, ctx, pingPong(Options{Keep: MaxSteps}, 3, "A", "B", "s"), testRun("p.go", "line"))
+		b.expect(panels, "B|CREATE_SEM(s)|()|s|0|()|line 1")
+		b.do(chromedp.KeyEvent(kb.Home))
 		b.expect(panels, "A||()")
 		b.do(chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 4)))
 		b.expect(panels, "A|WAIT(s)|()|s|-1|(A)|line 2")
@@ -100,12 +102,13 @@ func TestPage(t *testing.T) {
 		b.do(chromedp.KeyEvent(kb.PageUp + kb.ArrowLeft))
 		b.expect(panels, "A||()|s|-1|(A)|line 2")
 		b.expect(`JSON.stringify(run.wakes[0])`, `{"from":6,"at":7,"to":8,"waker":1,"woken":0}`)
+		b.do(chromedp.KeyEvent("0"))
 		b.expect(draws("arrow"), "3")
 
 		var x float64
-		fmt.Sscan(b.eval("timeline.x(10)"), &x)
+		fmt.Sscan(b.eval("timeline.x(7)"), &x)
 		b.do(chromedp.MouseClickXY(x, 200))
-		b.expect("timeline.cursor", "10")
+		b.expect("timeline.cursor", "7")
 		b.eval("window.before = timeline.scale")
 		b.do(chromedp.KeyEvent("+"))
 		b.expect("(timeline.scale / before).toFixed(2)", "1.50")
@@ -135,7 +138,7 @@ func TestPage(t *testing.T) {
 	t.Run("names stay text", func(t *testing.T) {
 		const a, z, s = `</script><script>window.broken=1</script>`, `<img src=x onerror="window.broken=1">`, `<!--<b>&amp;'{{.}}`
 		b := open(t, ctx, pingPong(Options{Keep: MaxSteps}, 1, a, z, s), testRun(a+z, z))
-		b.do(chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 4)))
+		b.do(chromedp.KeyEvent(kb.ArrowRight + kb.ArrowRight))
 		b.expect(panels, a+"|WAIT("+s+")|()|"+s+"|-1|("+a+")|"+z+" 2")
 		b.expect(`[window.broken, document.querySelectorAll("img, b").length, document.scripts.length]`, ",0,2")
 		b.expect(`document.querySelector("h1").textContent`, a+z)

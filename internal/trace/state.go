@@ -9,6 +9,7 @@ package trace
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -87,6 +88,15 @@ type Step struct {
 	Call    string   // as the lecture writes it, WAIT(s); empty if the scheduler made the step
 	Effect  string   // what came of it, in words
 	Changes []Change
+	polls   *int // for STATE and INSPECT, how many such calls in a row the step stands for
+}
+
+// effect is Effect, once it is known how long a poll went on.
+func (s *Step) effect() string {
+	if s.polls != nil && *s.polls > 1 {
+		return fmt.Sprint(*s.polls, " times in a row")
+	}
+	return s.Effect
 }
 
 // An SCB is what the lecture's table shows of a semaphore.

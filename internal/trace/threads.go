@@ -32,6 +32,29 @@ type thread struct {
 	runtime *Process // stands for the thread while it is no process
 
 	shown appearance
+	poll  poll
+}
+
+// A poll is a run of equal calls that only look. One step stands for them all,
+// or a loop that watches another process would bury what that process does.
+type poll struct {
+	call  string
+	count *int
+}
+
+// repeats reports whether the step only adds to t's poll.
+func (t *thread) repeats(s *Step) bool {
+	switch {
+	case s.Kind != abi.EventState && s.Kind != abi.EventInspect:
+		t.poll = poll{}
+	case t.poll.call == s.Call && len(s.Changes) == 0:
+		*t.poll.count++
+		return true
+	default:
+		s.polls = new(1)
+		t.poll = poll{s.Call, s.polls}
+	}
+	return false
 }
 
 // An appearance is how a thread figures in the State. It is zero if hidden.

@@ -5,7 +5,6 @@ const $ = id => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
 const run = new RunHistory(data);
 const timeline = new Timeline($("lanes"), run);
-const FIRST_VIEW = 70; // steps: few enough that their labels fit
 
 function element(tag, textContent, className = "") {
   return Object.assign(document.createElement(tag), { textContent, className });
@@ -32,8 +31,10 @@ function showLegend() {
 
 function showSource({ site, isCallSite }) {
   $("site").textContent = site ? `${site.file}:${site.line}${isCallSite ? "" : " (where it was last seen)"}` : "";
-  $("source").replaceChildren(...(site?.lines ?? []).map((text, i) => {
-    const line = element("div", text, site.first + i === site.line ? "here" : "");
+  const lines = site?.lines ?? [];
+  const indent = Math.min(...lines.map(text => text.search(/\S/)).filter(n => n >= 0));
+  $("source").replaceChildren(...lines.map((text, i) => {
+    const line = element("div", text.slice(indent).trimEnd(), site.first + i === site.line ? "here" : "");
     line.dataset.line = site.first + i;
     return line;
   }));
@@ -57,7 +58,7 @@ function goTo(index) {
   $("actor").textContent = data.processes[step.actor];
   $("call").textContent = step.call ?? "";
   $("effect").textContent = step.effect ?? "";
-  $("when").textContent = `event ${data.dropped + index + 1} of ${data.dropped + run.steps.length} · hart ${step.hart} · ${formatTime(step.time)}`;
+  $("when").textContent = `event ${data.dropped + index + 1} of ${data.dropped + run.steps.length} · hart ${step.hart} · ${formatTime(step.time, 100)}`;
   showSource(step);
   showState(run.stateAfter(index), step.sem);
 }
@@ -132,10 +133,11 @@ if (run.steps.length === 0) {
   timeline.measure(); // the legend has taken its room
   $("slider").max = run.steps.length - 1;
   $("slider").oninput = event => goTo(Number(event.target.value));
-  goTo(linkedStep() ?? (data.failed ? Infinity : 0));
-  timeline.showAround(FIRST_VIEW);
+  // Before the first call there is only Go's start-up to see.
+  goTo(linkedStep() ?? (data.failed ? Infinity : run.steps.findIndex(step => step.call)));
+  timeline.open();
   listenToKeys();
   listenToMouse($("lanes"));
   addEventListener("hashchange", () => goTo(linkedStep() ?? timeline.cursor));
-  addEventListener("resize", () => (showLegend(), timeline.measure(), timeline.zoom(1)));
+  addEventListener("resize", () => (showLegend(), timeline.resize()));
 }

@@ -44,7 +44,7 @@ class Lane {
 
 class RunHistory {
   steps = [];
-  wakes = []; // {from, to, waker, woken}: two steps and two processes
+  wakes = []; // {from, at, to, waker, woken}: the steps of the call, the wake and its effect
   checkpoints = [];
 
   constructor(data) {
@@ -55,6 +55,10 @@ class RunHistory {
     const state = { rl: [], sems: new Map() };
     const arriving = new Map(); // the wakes whose process is not yet seen to stir
     const lastSite = new Map();
+    const arrive = process => {
+      if (arriving.has(process)) arriving.get(process).to = this.steps.length;
+      arriving.delete(process);
+    };
     const follow = (op, process, object, n) => {
       const step = this.steps.length;
       applyChange(state, op, process, object, n);
@@ -62,8 +66,7 @@ class RunHistory {
         this.harts[n]?.spans.push({ step, activity: process === NONE ? ABSENT : RUNNING, label: data.processes[process] });
       } else if (op === SET_STATUS) {
         this.processes[process].spans.push({ step, activity: n, label: data.texts[object] });
-        if (arriving.has(process)) arriving.get(process).to = step;
-        arriving.delete(process);
+        arrive(process);
       }
     };
 
@@ -74,6 +77,7 @@ class RunHistory {
       if (i % CHECKPOINT_EVERY === 0) this.checkpoints.push(structuredClone(state));
       if (call !== NONE) this.processes[actor].calls.push(i);
       if (site !== NONE) lastSite.set(actor, site);
+      arrive(actor);
       if (woken !== NONE) {
         const wake = { from: this.processes[actor].calls.at(-1) ?? i, at: i, to: i, waker: actor, woken };
         this.wakes.push(wake);

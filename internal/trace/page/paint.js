@@ -92,8 +92,8 @@ class Painter {
       this.g.lineWidth = 1.5;
       this.g.strokeRect(x + 0.75, top + 0.75, width - 2.5, height - 1.5);
     }
-    const pad = this.rem * 0.3;
-    const label = width > this.rem && labels.find(text => this.width(text) + 2 * pad < width);
+    const pad = this.rem * 0.25;
+    const label = width > this.rem && labels.find(text => this.width(text) + 1.6 * pad < width);
     if (!label) return;
     if (look.texture) this.box(look.fill, x + 1.5, top + 1.5, this.width(label) + 2 * pad - 3, height - 3);
     this.text(look.text ?? INK, label, x + pad, middle + 1);

@@ -7,10 +7,12 @@ function formatTime(nanoseconds, resolution = 1) {
   return `${(nanoseconds / unit).toFixed(digits)} ${name}`;
 }
 
+const STEP_REM = 0.8; // the least room for a step at the zoom that the page opens with
+
 class Timeline {
-  byTime = false; // else every step is equally wide
+  byTime = false; // else by order, spaced to be read
   cursor = 0;
-  left = 0; // the position, a step or a time, at the left edge
+  left = 0; // the position at the left edge
   scale = 1; // pixels for one unit of position
   scroll = 0; // pixels of process lanes above the view
 
@@ -18,6 +20,25 @@ class Timeline {
     this.canvas = canvas;
     this.run = run;
     this.measure();
+    this.places = this.layOut();
+  }
+
+  // layOut puts steps one unit apart, but leaves room for the name of each call
+  // before the next call in its lane.
+  layOut() {
+    const { paint } = this, clear = [], widths = new Map();
+    let place = -1;
+    paint.font(0.8, 600);
+    const places = this.run.steps.map(({ actor, call }) => {
+      place++;
+      if (call) {
+        if (!widths.has(call)) widths.set(call, Math.min(paint.width(call) / paint.rem + 0.6, 12) / STEP_REM);
+        place = Math.max(place, clear[actor] ?? 0);
+        clear[actor] = place + widths.get(call);
+      }
+      return place;
+    });
+    return [...places, place + 10];
   }
 
   measure() {
@@ -30,14 +51,14 @@ class Timeline {
     this.axisHeight = 1.5 * rem;
     this.hartHeight = Math.min(1.55 * rem, (0.3 * height) / this.run.harts.length);
     this.top = this.axisHeight + this.run.harts.length * this.hartHeight + 0.4 * rem;
-    this.laneHeight = Math.max(2.4 * rem, Math.min(3.4 * rem, (height - this.top) / this.run.processes.length));
-    this.barHeight = Math.min(1.45 * rem, this.laneHeight * 0.48);
+    this.laneHeight = Math.max(2.4 * rem, Math.min(4.2 * rem, (height - this.top) / this.run.processes.length));
+    this.barHeight = Math.min(1.7 * rem, this.laneHeight * 0.48);
   }
 
   // position takes steps up to the one after the last, where the lanes end.
   position(step) {
     const steps = this.run.steps;
-    if (!this.byTime) return step;
+    if (!this.byTime) return this.places[step];
     return step < steps.length ? steps[step].time : steps.at(-1).time + 1;
   }
 
@@ -80,18 +101,28 @@ class Timeline {
     this.pan(0, 0);
   }
 
-  // showAround zooms so that count steps, the cursor's among them, fill the view.
-  showAround(count) {
-    const end = Math.min(this.run.steps.length, Math.max(0, this.cursor - (count >> 1)) + count);
-    this.left = this.position(Math.max(0, end - count));
-    this.scale = this.plot / Math.max(1, this.position(end) - this.left);
-    this.zoom(1, this.gutter);
+  // open shows the cursor, at the zoom at which every call's name fits.
+  open() {
+    this.scale = Math.max(this.leastScale, STEP_REM * this.paint.rem);
+    this.left = this.position(this.cursor) - this.plot / 4 / this.scale;
+    this.pan(0, 0);
   }
 
+  resize() {
+    const rem = this.paint.rem, share = (this.x(this.cursor) - this.gutter) / this.plot;
+    this.measure();
+    this.scale *= this.paint.rem / rem;
+    this.left = this.position(this.cursor) - (share * this.plot) / this.scale;
+    this.zoom(1);
+  }
+
+  // switchAxis keeps the same steps in view.
   switchAxis() {
-    const count = this.stepNear(this.width) - this.stepNear(this.gutter) + 1;
+    const first = this.stepNear(this.gutter), end = this.stepNear(this.width) + 1;
     this.byTime = !this.byTime;
-    this.showAround(count);
+    this.left = this.position(first);
+    this.scale = this.plot / Math.max(1, this.position(end) - this.left);
+    this.zoom(1, this.gutter);
   }
 
   // moveCursor also brings the step, and the lane of its process, into view.
@@ -119,7 +150,7 @@ class Timeline {
     const hartMiddle = i => this.axisHeight + (i + 0.5) * this.hartHeight;
     run.harts.forEach((lane, i) => paint.text(INK, lane.name, paint.rem * 0.8, hartMiddle(i) + 1));
     paint.clipped(gutter, 0, width, height, () => {
-      run.harts.forEach((lane, i) => this.drawSpans(lane, hartMiddle(i), this.hartHeight * 0.84, span => [span.label]));
+      run.harts.forEach((lane, i) => this.drawSpans(lane, hartMiddle(i), this.hartHeight * 0.84, ({ label }) => [label, [...label].slice(0, 3).join("") + "…", [...label][0]]));
       this.drawAxis();
       paint.clipped(gutter, top, width, height, () => {
         paint.font(0.85);
@@ -149,12 +180,14 @@ class Timeline {
 
   drawAxis() {
     const { paint } = this;
-    const least = Math.max(1, (7 * paint.rem) / this.scale), decade = 10 ** Math.floor(Math.log10(least));
+    // A step takes one unit at least, so the gap leaves room between event numbers too.
+    const least = Math.max(1, (6.5 * paint.rem) / this.scale), decade = 10 ** Math.floor(Math.log10(least));
     const gap = [1, 2, 5, 10].map(n => n * decade).find(n => n >= least);
-    const origin = this.byTime ? 0 : this.run.data.dropped + 1; // events are numbered from 1
+    const origin = this.run.data.dropped + 1; // the number of the first event
+    const first = this.byTime ? Math.max(0, this.left) : this.stepNear(this.gutter) + origin;
     paint.font(0.8);
-    for (let tick = Math.ceil((this.left + origin) / gap) * gap; ; tick += gap) {
-      const x = this.gutter + (tick - origin - this.left) * this.scale;
+    for (let tick = Math.ceil(first / gap) * gap; this.byTime || tick - origin < this.run.steps.length; tick += gap) {
+      const x = this.byTime ? this.gutter + (tick - this.left) * this.scale : this.x(tick - origin);
       if (x > this.width) break;
       paint.box("#999", x, this.axisHeight * 0.25, 1, this.axisHeight * 0.6);
       paint.text("#444", this.byTime ? formatTime(tick, gap) : `event ${tick}`, x + 4, this.axisHeight * 0.55);
