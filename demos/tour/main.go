@@ -36,6 +36,7 @@ func main() {
 	fmt.Print(`
 Every demo checked its own result. To try next:
   pvos run -table mutex             the count and queue after every call
+  pvos monitor mutex                the same table, at a console
   pvos run -trace tour.html tour    this tour as a timeline
   pvos run deadlock                 a program that hangs, and why
   pvos lab list                     the course
