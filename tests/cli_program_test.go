@@ -108,14 +108,12 @@ func TestCLIRunsAModule(t *testing.T) {
 	}
 	owned := 0
 	for _, s := range img.Symbols() {
-		if s.Size == 0 || img.Locate(s.Addr).File == "" || strings.Contains(s.Name, "-tramp") {
-			continue
-		}
 		own := strings.HasPrefix(s.Name, "main.") || strings.HasPrefix(s.Name, "example.edu/lab/")
-		if within := img.Header.OwnStart <= s.Addr && s.Addr < img.Header.OwnEnd; within != own {
-			t.Errorf("%s: within the program's own text: %v", s.Name, within)
-		} else if own {
+		within := img.Header.OwnStart <= s.Addr && s.Addr < img.Header.OwnEnd
+		if own && within {
 			owned++
+		} else if own != within && img.Locate(s.Addr).File != "" { // a variable has no line
+			t.Errorf("%s: within the program's own text: %v", s.Name, within)
 		}
 	}
 	fail, _ := img.Symbol("example.edu/lab/count.Fail")

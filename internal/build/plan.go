@@ -134,9 +134,6 @@ func ownPackages(packages []listed) []string {
 // they are the program's own in the digest.
 func (w *workspace) addPackage(p *plan, pkg listed, own bool, key, digest hash.Hash) error {
 	module, _ := json.Marshal(pkg.Module)
-	if pkg.Module != nil && pkg.Module.Path == pvosModule {
-		module = nil // it names the cache's folder
-	}
 	fmt.Fprintf(key, "%q %s %q\n", pkg.ImportPath, module, pkg.DefaultGODEBUG)
 	code := slices.Concat(pkg.GoFiles, pkg.SFiles, pkg.HFiles, pkg.InvalidGoFiles)
 	for i, name := range slices.Concat(code, pkg.EmbedFiles) {
@@ -192,11 +189,6 @@ func (w *workspace) read(path string, isCode bool) (image.SourceFile, []byte, er
 		err = w.show(path, text) // the assembler takes no byte-order mark
 	}
 	return file, text, err
-}
-
-// canonical undoes what an editor on Windows does to a source file.
-func canonical(text []byte) []byte {
-	return bytes.ReplaceAll(bytes.TrimPrefix(text, byteOrderMark), []byte("\r\n"), []byte("\n"))
 }
 
 func hashFile(h hash.Hash, name string, text []byte) {

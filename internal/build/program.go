@@ -1,7 +1,6 @@
 package build
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	gobuild "go/build"
@@ -83,7 +82,7 @@ func checkFileName(name string, test bool) error {
 	case test:
 		return fmt.Errorf("%q is a file; name the folder that holds the tests", name)
 	case !strings.HasSuffix(base, ".go"):
-		return fmt.Errorf("%q is not a Go program; name a .go file, a folder or a demo", name)
+		return fmt.Errorf("%q is not a Go program: its name does not end in .go; name a .go file, a folder or a demo", name)
 	case strings.HasSuffix(base, "_test.go"):
 		return fmt.Errorf("%q holds tests; run its folder with `pvos test`", name)
 	case strings.ContainsAny(base[:1], "._"):
@@ -178,22 +177,4 @@ func (p program) goFiles(tags []string) ([]string, error) {
 		}
 	}
 	return names, err
-}
-
-var byteOrderMark = []byte("\ufeff")
-
-// readSource reads a text file of the user's, without its byte-order mark.
-func readSource(path, shown string) ([]byte, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read %q: %w", shown, errors.Unwrap(err))
-	}
-	return decodeSource(text, shown)
-}
-
-func decodeSource(text []byte, shown string) ([]byte, error) {
-	if start := string(text[:min(2, len(text))]); start == "\xff\xfe" || start == "\xfe\xff" || strings.Count(start, "\x00") == 1 {
-		return nil, fmt.Errorf("%q is saved as UTF-16, and Go reads only UTF-8; save it again with the encoding UTF-8", shown)
-	}
-	return bytes.TrimPrefix(text, byteOrderMark), nil
 }

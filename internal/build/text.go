@@ -1,0 +1,45 @@
+package build
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"unicode/utf8"
+)
+
+var byteOrderMark = []byte("\ufeff")
+
+// readSource reads a text file of the user's, without its byte-order mark.
+func readSource(path, shown string) ([]byte, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %q: %w", shown, errors.Unwrap(err))
+	}
+	return decodeSource(text, shown)
+}
+
+// decodeSource refuses the forms of text of which the compiler would name only
+// a symptom.
+func decodeSource(text []byte, shown string) ([]byte, error) {
+	const mend = "save it again with the encoding UTF-8"
+	if start := string(text[:min(2, len(text))]); start == "\xff\xfe" || start == "\xfe\xff" || strings.Count(start, "\x00") == 1 {
+		return nil, fmt.Errorf("%q is saved as UTF-16, and Go reads only UTF-8; %s", shown, mend)
+	}
+	lines := bytes.Split(text, []byte("\n"))
+	for i, line := range lines {
+		if !utf8.Valid(line) {
+			return nil, fmt.Errorf("%s:%d: this line is not UTF-8, which is all that Go reads; %s", shown, i+1, mend)
+		}
+	}
+	if len(lines) == 1 && bytes.Count(text, []byte("\r")) > 1 {
+		return nil, fmt.Errorf("%q ends its lines with CR alone; save it again with LF or CRLF", shown)
+	}
+	return bytes.TrimPrefix(text, byteOrderMark), nil
+}
+
+// canonical undoes what an editor on Windows does to a source file.
+func canonical(text []byte) []byte {
+	return bytes.ReplaceAll(bytes.TrimPrefix(text, byteOrderMark), []byte("\r\n"), []byte("\n"))
+}
