@@ -1,6 +1,7 @@
 package qemu
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -38,6 +39,9 @@ func Run(ctx context.Context, c Config, s Session) (*Outcome, error) {
 		return nil, err
 	}
 	defer m.Close()
+	if c.Icount && s.Stdin != nil {
+		s.Stdin = lineReader{bufio.NewReader(s.Stdin)}
+	}
 	r := run{Session: s, machine: m}
 	err = r.serve(ctx)
 	if crash, ok := errors.AsType[*CrashError](err); ok {
@@ -149,6 +153,19 @@ func (r *run) answerInput() {
 		n, _ = io.ReadAtLeast(r.Stdin, input, 1)
 	}
 	r.machine.SendInput(input[:n])
+}
+
+// A lineReader gives a line at each read, so that a repeatable run does not
+// depend on the pieces in which its input happens to arrive.
+type lineReader struct{ *bufio.Reader }
+
+func (r lineReader) Read(p []byte) (n int, err error) {
+	for ; n < len(p) && (n == 0 || p[n-1] != '\n'); n++ {
+		if p[n], err = r.ReadByte(); err != nil {
+			break
+		}
+	}
+	return n, err
 }
 
 // watchReport gives the kernel more time for each part of its report, and when
