@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"pvos/internal/trace"
 	"pvos/tests/harness"
@@ -186,6 +187,20 @@ func TestSeedRepeatsOutputAndTrace(t *testing.T) {
 	first, page := run(t, "a.html", "-seed", "1")
 	if !strings.Contains(first.Stdout, "\n5500 bytes of input\n") || !strings.Contains(page, "is preempted") {
 		t.Fatalf("want the input read and a preemption, got %v", first)
+	}
+
+	// The same input in dribs and drabs, as from a slow pipe.
+	cmd := scene("shuffle", "-seed", "1", "-table").Cmd(t)
+	stdin, _ := cmd.StdinPipe()
+	go func() {
+		defer stdin.Close()
+		for piece := range slices.Chunk([]byte(input), 97) {
+			stdin.Write(piece)
+			time.Sleep(20 * time.Millisecond)
+		}
+	}()
+	if output, err := cmd.Output(); err != nil || string(output) != first.Stdout {
+		t.Errorf("with slow input: %v and\n%.300s\nbut at first %v", err, output, first)
 	}
 
 	// All at once, so that each runs on a loaded host.

@@ -69,7 +69,7 @@ func (s *survey) nameOf(h abi.Handle) string {
 	p := s.processes[h]
 	switch {
 	case p == nil:
-		return "a process that exited long ago"
+		return "a process that has exited"
 	case p.State == abi.Exited:
 		return p.name + ", which has exited"
 	}
@@ -103,9 +103,11 @@ func (s *survey) waitingFor(p *process) string {
 // doing completes the sentence "It is ...".
 func (r *report) doing(s *survey, p *process) string {
 	words := s.waitingFor(p)
-	// The kernel knows best whether a process runs, unless Go has parked it.
-	if g := p.goroutine; words == "" && g != nil && g.status != "running" && (p.InRuntime || g.status != "runnable") {
-		words = g.doing(r)
+	if g := p.goroutine; words == "" && g != nil {
+		// Whether it runs the kernel knows best: the dump was made a little later.
+		if active := g.status == "running" || g.status == "runnable" || g.status == "syscall"; p.InRuntime || !active {
+			words = g.doing(r)
+		}
 	}
 	switch {
 	case p.State == abi.Suspended:

@@ -55,10 +55,19 @@ func (x *index[K, V]) of(key K) int64 {
 	return n
 }
 
+func verbatim(s string) (string, bool) { return s, true }
+
 func newPageData(r *Recorder, run Run) pageData {
-	processes := newIndex(func(p *Process) (string, bool) { return p.Name, true })
+	// No two live processes have one name, so those that take turns with it share a lane.
+	lanes := newIndex(verbatim)
+	lane := func(p *Process) int64 {
+		if p == nil {
+			return -1
+		}
+		return lanes.of(p.Name)
+	}
 	sems := newIndex(func(s *Sem) (string, bool) { return s.Name, true })
-	texts := newIndex(func(s string) (string, bool) { return s, true })
+	texts := newIndex(verbatim)
 	sites := newIndex[abi.Addr](run.Locate)
 	encode := func(to []int64, changes []Change) []int64 {
 		for _, c := range changes {
@@ -66,7 +75,7 @@ func newPageData(r *Recorder, run Run) pageData {
 			if c.Op == SetStatus {
 				object, n = texts.of(c.Status.On), int64(c.Status.Activity)
 			}
-			to = append(to, int64(c.Op), processes.of(c.Process), object, n)
+			to = append(to, int64(c.Op), lane(c.Process), object, n)
 		}
 		return to
 	}
@@ -78,12 +87,12 @@ func newPageData(r *Recorder, run Run) pageData {
 	var before int64
 	for s := range r.kept() {
 		data.Steps = append(data.Steps, encode([]int64{
-			s.Time - before, int64(s.Hart), processes.of(s.Actor), sems.of(s.Sem),
-			processes.of(s.Woken), texts.of(s.Call), texts.of(s.effect()), sites.of(s.PC),
+			s.Time - before, int64(s.Hart), lane(s.Actor), sems.of(s.Sem),
+			lane(s.Woken), texts.of(s.Call), texts.of(s.effect()), sites.of(s.PC),
 		}, s.Changes))
 		before = s.Time
 	}
-	data.Processes, data.Sems, data.Texts, data.Sites = processes.values, sems.values, texts.values, sites.values
+	data.Processes, data.Sems, data.Texts, data.Sites = lanes.values, sems.values, texts.values, sites.values
 	return data
 }
 

@@ -13,6 +13,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"pvos/internal/abi"
 )
 
 // A browser is a tab of headless Chromium.
@@ -133,6 +135,20 @@ func TestPage(t *testing.T) {
 				work();
 				return performance.now() - start;
 			})].map(Math.round)`))
+	})
+
+	t.Run("5,000 processes", func(t *testing.T) {
+		tp := newTape(Options{Keep: MaxSteps})
+		tp.start(1, "main")
+		for i := range 5000 {
+			tp.start(2, fmt.Sprint("worker", i))
+			tp.move(2, abi.EventExit, abi.EventGone)
+		}
+		tp.drain()
+		b := open(t, ctx, tp.recorder, testRun("p.go", ""))
+		b.do(chromedp.KeyEvent(kb.End))
+		b.expect(`[timeline.rows.length < 100, data.processes[timeline.rows[0]], $("actor").textContent]`, "true,main,worker4999")
+		b.expect(`(y => y > timeline.top && y < timeline.height)(timeline.barMiddle(5000))`, "true")
 	})
 
 	t.Run("names stay text", func(t *testing.T) {

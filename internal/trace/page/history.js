@@ -40,6 +40,12 @@ class Lane {
   constructor(name) {
     this.name = name;
   }
+
+  // livesBetween reports whether the lane's life overlaps a stretch of steps.
+  livesBetween(first, last) {
+    const end = this.spans.at(-1);
+    return end !== undefined && this.spans[0].step <= last && (end.activity !== ABSENT || end.step >= first);
+  }
 }
 
 class RunHistory {
@@ -67,6 +73,7 @@ class RunHistory {
       } else if (op === SET_STATUS) {
         this.processes[process].spans.push({ step, activity: n, label: data.texts[object] });
         arrive(process);
+        if (n === ABSENT) lastSite.delete(process);
       }
     };
 

@@ -1,7 +1,7 @@
-// How things look. The colours are from Okabe and Ito's palette, and no state
+// How things look. The states' hues are from Okabe and Ito's palette, and none
 // is told by its colour alone: each has a thickness or a texture of its own.
 
-const INK = "#111";
+const INK = "#111", ARROW = "#a0187a";
 const LOOKS = new Map([
   [RUNNING, { name: "running", fill: "#0072b2", text: "#fff", thickness: 1 }],
   [READY, { name: "ready", fill: "#e69f00", thickness: 0.36 }],
@@ -100,10 +100,10 @@ class Painter {
   }
 
   arrow(x0, y0, x1, y1, weight) {
-    const g = this.g, head = this.rem * (0.3 + weight * 0.1), angle = Math.atan2(y1 - y0, x1 - x0);
+    const g = this.g, head = this.rem * 0.45 + weight * 1.6, angle = Math.atan2(y1 - y0, x1 - x0);
     const back = (turn, length) => [x1 - length * Math.cos(angle + turn), y1 - length * Math.sin(angle + turn)];
     // A white edge keeps the arrow clear of the bars that it crosses.
-    for (const [colour, width] of [["#fff", weight + 2], [INK, weight]]) {
+    for (const [colour, width] of [["#fff9", weight + 2], [ARROW, weight]]) {
       g.beginPath();
       g.moveTo(x0, y0), g.lineTo(...back(0, head * 0.8));
       g.strokeStyle = colour, g.lineWidth = width;
@@ -111,7 +111,7 @@ class Painter {
     }
     g.beginPath();
     g.moveTo(x1, y1), g.lineTo(...back(0.42, head)), g.lineTo(...back(-0.42, head));
-    g.fillStyle = INK;
+    g.fillStyle = ARROW;
     g.fill();
   }
 }

@@ -7,160 +7,30 @@ function formatTime(nanoseconds, resolution = 1) {
   return `${(nanoseconds / unit).toFixed(digits)} ${name}`;
 }
 
-const STEP_REM = 0.8; // the least room for a step at the zoom that the page opens with
-
-class Timeline {
-  byTime = false; // else by order, spaced to be read
-  cursor = 0;
-  left = 0; // the position at the left edge
-  scale = 1; // pixels for one unit of position
-  scroll = 0; // pixels of process lanes above the view
-
-  constructor(canvas, run) {
-    this.canvas = canvas;
-    this.run = run;
-    this.measure();
-    this.places = this.layOut();
-  }
-
-  // layOut puts steps one unit apart, but leaves room for the name of each call
-  // before the next call in its lane.
-  layOut() {
-    const { paint } = this, clear = [], widths = new Map();
-    let place = -1;
-    paint.font(0.8, 600);
-    const places = this.run.steps.map(({ actor, call }) => {
-      place++;
-      if (call) {
-        if (!widths.has(call)) widths.set(call, Math.min(paint.width(call) / paint.rem + 0.6, 12) / STEP_REM);
-        place = Math.max(place, clear[actor] ?? 0);
-        clear[actor] = place + widths.get(call);
-      }
-      return place;
-    });
-    return [...places, place + 10];
-  }
-
-  measure() {
-    const { width, height } = this.canvas.getBoundingClientRect();
-    const paint = (this.paint = new Painter(this.canvas, width, height)), rem = paint.rem;
-    paint.font(1, 700);
-    const longest = this.run.processes.reduce((a, lane) => (lane.name.length > a.length ? lane.name : a), "hart 00");
-    this.gutter = Math.min(paint.width(longest) + 2 * rem, width / 5);
-    this.width = width, this.height = height, this.plot = width - this.gutter - rem;
-    this.axisHeight = 1.5 * rem;
-    this.hartHeight = Math.min(1.55 * rem, (0.3 * height) / this.run.harts.length);
-    this.top = this.axisHeight + this.run.harts.length * this.hartHeight + 0.4 * rem;
-    this.laneHeight = Math.max(2.4 * rem, Math.min(4.2 * rem, (height - this.top) / this.run.processes.length));
-    this.barHeight = Math.min(1.7 * rem, this.laneHeight * 0.48);
-  }
-
-  // position takes steps up to the one after the last, where the lanes end.
-  position(step) {
-    const steps = this.run.steps;
-    if (!this.byTime) return this.places[step];
-    return step < steps.length ? steps[step].time : steps.at(-1).time + 1;
-  }
-
-  x(step) {
-    return this.gutter + (this.position(step) - this.left) * this.scale;
-  }
-
-  // barMiddle is the y of a process's bars; its calls are named above them.
-  barMiddle(process) {
-    return this.top - this.scroll + (process + 1) * this.laneHeight - this.barHeight / 2 - this.paint.rem * 0.2;
-  }
-
-  stepNear(x) {
-    const after = Math.min(firstAbove(this.run.steps.length, i => this.x(i), x), this.run.steps.length - 1);
-    return after > 0 && x - this.x(after - 1) < this.x(after) - x ? after - 1 : after;
-  }
-
-  get leastScale() {
-    return (this.plot - this.paint.rem) / (this.position(this.run.steps.length) - this.position(0));
-  }
-
-  get mostScroll() {
-    return Math.max(0, this.run.processes.length * this.laneHeight - (this.height - this.top));
-  }
-
-  pan(dx, dy) {
-    const first = this.position(0) - this.paint.rem / this.scale;
-    const last = this.position(this.run.steps.length) - this.plot / this.scale;
-    this.left = Math.max(first, Math.min(this.left + dx / this.scale, last));
-    this.scroll = Math.max(0, Math.min(this.scroll + dy, this.mostScroll));
-    this.frame ??= requestAnimationFrame(() => this.draw());
-  }
-
-  // zoom keeps still what is at x: by default the cursor, if it is in view.
-  zoom(factor, x = Math.max(this.gutter, Math.min(this.x(this.cursor), this.width))) {
-    const fixed = this.left + (x - this.gutter) / this.scale;
-    const most = this.paint.rem * (this.byTime ? 0.5 : 8);
-    this.scale = Math.max(this.leastScale, Math.min(this.scale * factor, most));
-    this.left = fixed - (x - this.gutter) / this.scale;
-    this.pan(0, 0);
-  }
-
-  // open shows the cursor, at the zoom at which every call's name fits.
-  open() {
-    this.scale = Math.max(this.leastScale, STEP_REM * this.paint.rem);
-    this.left = this.position(this.cursor) - this.plot / 4 / this.scale;
-    this.pan(0, 0);
-  }
-
-  resize() {
-    const rem = this.paint.rem, share = (this.x(this.cursor) - this.gutter) / this.plot;
-    this.measure();
-    this.scale *= this.paint.rem / rem;
-    this.left = this.position(this.cursor) - (share * this.plot) / this.scale;
-    this.zoom(1);
-  }
-
-  // switchAxis keeps the same steps in view.
-  switchAxis() {
-    const first = this.stepNear(this.gutter), end = this.stepNear(this.width) + 1;
-    this.byTime = !this.byTime;
-    this.left = this.position(first);
-    this.scale = this.plot / Math.max(1, this.position(end) - this.left);
-    this.zoom(1, this.gutter);
-  }
-
-  // moveCursor also brings the step, and the lane of its process, into view.
-  moveCursor(step) {
-    this.cursor = step;
-    const beyond = (value, low, high) => Math.min(0, value - low) + Math.max(0, value - high);
-    const laneTop = this.run.steps[step].actor * this.laneHeight - this.scroll;
-    this.pan(
-      beyond(this.x(step), this.gutter + this.plot * 0.1, this.gutter + this.plot * 0.8),
-      beyond(laneTop, 0, this.height - this.top - this.laneHeight),
-    );
-  }
-
+class Timeline extends Viewport {
   draw() {
     this.frame = undefined;
     const { paint, run, gutter, width, height, top } = this;
-    const first = Math.floor(this.scroll / this.laneHeight);
-    const end = Math.min(run.processes.length, Math.ceil((this.scroll + height - top) / this.laneHeight));
+    const inView = this.rows.slice(Math.floor(this.scroll / this.laneHeight), Math.ceil((this.scroll + height - top) / this.laneHeight));
     paint.box("#fff", 0, 0, width, height);
     paint.box("#f1f2f4", 0, 0, width, top);
     paint.clipped(0, top, width, height, () => {
-      for (let p = first; p < end; p++) this.drawName(p);
+      for (const p of inView) this.drawName(p);
     });
     paint.font(Math.min(0.9, (0.7 * this.hartHeight) / paint.rem));
     const hartMiddle = i => this.axisHeight + (i + 0.5) * this.hartHeight;
     run.harts.forEach((lane, i) => paint.text(INK, lane.name, paint.rem * 0.8, hartMiddle(i) + 1));
     paint.clipped(gutter, 0, width, height, () => {
+      this.drawCursor();
       run.harts.forEach((lane, i) => this.drawSpans(lane, hartMiddle(i), this.hartHeight * 0.84, ({ label }) => [label, [...label].slice(0, 3).join("") + "…", [...label][0]]));
       this.drawAxis();
       paint.clipped(gutter, top, width, height, () => {
         paint.font(0.85);
-        for (let p = first; p < end; p++) this.drawSpans(run.processes[p], this.barMiddle(p), this.barHeight, processLabels);
+        for (const p of inView) this.drawSpans(run.processes[p], this.barMiddle(p), this.barHeight, processLabels);
+        for (const p of inView) this.drawCalls(p);
         this.drawWakes();
       });
-      this.drawCursor();
-      paint.clipped(gutter, top, width, height, () => {
-        for (let p = first; p < end; p++) this.drawCalls(p);
-      });
+      paint.box("#1114", this.x(this.cursor) - 1, this.axisHeight, 2, height); // faint, so that labels can be read through it
     });
     paint.box("#bbb", 0, top - 1, width, 1);
     if (this.mostScroll > 0) {
@@ -170,7 +40,7 @@ class Timeline {
   }
 
   drawName(process) {
-    const { paint } = this, y = this.top - this.scroll + process * this.laneHeight;
+    const { paint } = this, y = this.top - this.scroll + this.rowOf(process) * this.laneHeight;
     const acts = process === this.run.steps[this.cursor].actor;
     if (acts) paint.box("#fff3b0", 0, y, this.gutter, this.laneHeight);
     paint.box("#e4e4e4", 0, y + this.laneHeight - 1, this.width, 1);
@@ -232,6 +102,7 @@ class Timeline {
     const first = firstAbove(wakes.length, at, this.gutter - margin), end = firstAbove(wakes.length, at, this.width + margin);
     if (end - first > this.plot / 3) return; // they would be a black wall
     for (const { from, to, waker, woken } of wakes.slice(first, end)) {
+      if (this.rows[this.rowOf(waker)] !== waker || this.rows[this.rowOf(woken)] !== woken) continue;
       const edge = (Math.sign(woken - waker) * this.barHeight) / 2;
       const weight = this.paint.rem * (from <= this.cursor && this.cursor <= to ? 0.22 : 0.1);
       this.paint.arrow(this.x(from), this.barMiddle(waker) + edge, this.x(to), this.barMiddle(woken) - edge, weight);
