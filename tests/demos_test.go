@@ -85,7 +85,7 @@ func TestDemosGiveTheLecturesTables(t *testing.T) {
 			"P1 SIGNAL(s) 1 ()", "P2 WAIT(s) 0 ()",
 		},
 		"mutex": {
-			"1 ( )", "P1 WAIT(s) 0 ( )", "P2 WAIT(s) -1 (P2)", "P3 WAIT(s) -2 (P2, P3)",
+			"1 ()", "P1 WAIT(s) 0 ()", "P2 WAIT(s) -1 (P2)", "P3 WAIT(s) -2 (P2, P3)",
 			"P1 SIGNAL(s) -1 (P3)", "P4 WAIT(s) -2 (P3, P4)", "P2 SIGNAL(s) -1 (P4)",
 			"P3 SIGNAL(s) 0 ()", "P4 SIGNAL(s) 1 ()",
 		},
