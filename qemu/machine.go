@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -24,6 +25,7 @@ type Machine struct {
 	console *bufio.Reader
 	input   io.Writer
 	monitor *os.File
+	replies *json.Decoder // of monitor, once it has been used
 	ram     []byte
 	files   []*os.File // to close at the end
 

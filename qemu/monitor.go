@@ -35,7 +35,6 @@ var registerDump = regexp.MustCompile(`(?s)\bpc +([0-9a-f]{16}).*?x1/ra +([0-9a-
 // no help from the kernel.
 func (m *Machine) Freeze() ([]Registers, error) {
 	dump, err := m.ask(
-		`{"execute":"qmp_capabilities"}`,
 		`{"execute":"stop"}`,
 		`{"execute":"human-monitor-command","arguments":{"command-line":"info registers -a"}}`)
 	if err != nil {
@@ -57,14 +56,17 @@ func (m *Machine) ask(commands ...string) (result json.RawMessage, err error) {
 	if err := m.monitor.SetDeadline(time.Now().Add(patience)); err != nil {
 		return nil, err
 	}
-	replies := json.NewDecoder(m.monitor)
+	if m.replies == nil { // QEMU wants this first, and only once
+		m.replies = json.NewDecoder(m.monitor)
+		commands = append([]string{`{"execute":"qmp_capabilities"}`}, commands...)
+	}
 	for _, command := range commands {
 		if _, err := io.WriteString(m.monitor, command); err != nil {
 			return nil, err
 		}
 		var reply struct{ Return, Error json.RawMessage }
 		for reply.Return == nil { // the greeting and events have neither
-			if err := replies.Decode(&reply); err != nil {
+			if err := m.replies.Decode(&reply); err != nil {
 				return nil, err
 			}
 			if reply.Error != nil {

@@ -1,7 +1,6 @@
 package tests
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,13 +16,15 @@ import (
 
 func TestCLIKernelNeedsNoRuntime(t *testing.T) {
 	t.Parallel()
-	for _, o := range []build.Options{{Program: "before"}, {Program: "before", Tags: []string{"pvoscheck"}}} {
+	for _, o := range []build.Options{
+		{Program: "before"}, {Program: "before", Tags: []string{"pvoscheck"}}, {Program: "before", Instrument: true},
+	} {
 		img, err := build.Build(t.Context(), o)
 		if err == nil {
 			err = img.CheckKernel()
 		}
 		if err != nil {
-			t.Errorf("tags %q: %v", o.Tags, err)
+			t.Errorf("%+v: %v", o, err)
 		}
 	}
 }
@@ -31,9 +32,6 @@ func TestCLIKernelNeedsNoRuntime(t *testing.T) {
 // buildWithPolicy builds a demo with a student's sched/policy.go.
 func buildWithPolicy(t *testing.T, text string) (*image.Image, error) {
 	const file = "sched/policy.go"
-	if _, err := os.Stat(filepath.Join(harness.Root(), file)); err != nil {
-		t.Fatal(err)
-	}
 	return build.Build(t.Context(), build.Options{
 		Program: "before",
 		Replace: map[string][]byte{file: []byte(text)}, Origin: map[string]string{file: "my lab/policy.go"},

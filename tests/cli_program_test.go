@@ -189,6 +189,15 @@ func TestCLICachesImagesByContent(t *testing.T) {
 	run.Run(t).Want(t, 0, "two")
 }
 
+func TestCLIRefusesACheckoutWithAnotherABI(t *testing.T) {
+	checkout := t.TempDir()
+	if err := build.Extract(checkout); err != nil {
+		t.Fatal(err)
+	}
+	os.Remove(checkout + "/internal/abi/image.go")
+	harness.Run(t, "run", checkout+"/demos/before").Want(t, 125, "internal/abi/image.go is not the one", "go install")
+}
+
 func TestCLIBuild(t *testing.T) {
 	t.Parallel()
 	dir := harness.Folder(t, map[string]string{"notes.txt": "precious", "other.elf": "precious", "folder/x": ""})

@@ -1,8 +1,12 @@
 package build
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"go/version"
+	"os"
+	"path"
 	"path/filepath"
 	"slices"
 
@@ -11,6 +15,8 @@ import (
 
 // looseModule is the module of a program that has no go.mod.
 const looseModule = "program"
+
+const abiDir = "internal/abi"
 
 func (w *workspace) modPath() string { return filepath.Join(w.scratch, "go.mod") }
 
@@ -25,8 +31,8 @@ func (w *workspace) writeModule() error {
 		if text, err = readSource(theirs, w.shown(theirs)); err != nil {
 			return err
 		}
-		if path := filepath.Join(w.root, "go.sum"); exists(path) {
-			if sums, err = readSource(path, w.shown(path)); err != nil {
+		if file := filepath.Join(w.root, "go.sum"); exists(file) {
+			if sums, err = readSource(file, w.shown(file)); err != nil {
 				return err
 			}
 		}
@@ -43,6 +49,9 @@ func (w *workspace) writeModule() error {
 	// A program within pvos itself gets the kernel that lies beside it.
 	if mod.Module.Mod.Path == pvosModule && exists(filepath.Join(w.root, goosDir)) {
 		w.kernel = w.root
+		if err := w.checkSameABI(); err != nil {
+			return err
+		}
 	} else {
 		w.kernel = w.sources
 		if err := requirePvos(mod, w.sources); err != nil {
@@ -55,6 +64,20 @@ func (w *workspace) writeModule() error {
 	}
 	sums = slices.Concat(sums, []byte("\n"), embeddedTree().files["go.sum"])
 	return errors.Join(writeFile(w.modPath(), text, 0o666), writeFile(filepath.Join(w.scratch, "go.sum"), sums, 0o666))
+}
+
+// checkSameABI refuses a checkout whose kernel this binary could not talk to.
+func (w *workspace) checkSameABI() error {
+	for name, ours := range embeddedTree().files {
+		if path.Dir(name) != abiDir {
+			continue
+		}
+		if theirs, _ := os.ReadFile(filepath.Join(w.root, name)); !bytes.Equal(ours, theirs) {
+			return fmt.Errorf("%q lies in a checkout of pvos whose %s is not the one that this command was built with; "+
+				"build the command again with `go install ./cmd/pvos`", w.program, name)
+		}
+	}
+	return nil
 }
 
 // requirePvos makes mod use the pvos in dir, whatever it said of pvos before.

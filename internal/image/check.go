@@ -63,7 +63,11 @@ func (img *Image) CheckKernel() error {
 // inKernel reports whether fn was compiled as part of a machine-mode package.
 func (img *Image) inKernel(fn Symbol) bool {
 	s, ok := img.debug().spanAt(fn.Addr)
-	return ok && kernelPackage.MatchString(s.pkg) && !userModePackage.MatchString(s.pkg) && !trampoline.MatchString(fn.Name)
+	return ok && isKernel(s.pkg) && !trampoline.MatchString(fn.Name)
+}
+
+func isKernel(pkg string) bool {
+	return kernelPackage.MatchString(pkg) && !userModePackage.MatchString(pkg)
 }
 
 // kernelLine returns the kernel's line at pc, rather than an inlined library's.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -90,6 +91,12 @@ func Write(path, elfPath string, own []string) error {
 		}
 		if segment.Flags&elf.PF_W != 0 {
 			header.DataStart, header.DataEnd, header.End = start, end, start+abi.Addr(segment.Memsz)
+		}
+	}
+	header.KernelEnd = header.DataEnd
+	for _, s := range img.symbols() {
+		if pkg, _, _ := strings.Cut(s.Name, "."); isKernel(pkg) {
+			header.KernelEnd = max(header.KernelEnd, s.end())
 		}
 	}
 	if _, err := binary.Encode(flat, binary.LittleEndian, header); err != nil {
