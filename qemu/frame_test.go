@@ -21,7 +21,9 @@ func FuzzReadFrame(f *testing.F) {
 		for _, size := range []int{0, 1, 32, 300} {
 			frame := Frame{kind, bytes.Repeat([]byte{byte(kind), '\n', 0x80}, size)}.encode()
 			f.Add(append(frame, frame...))
-			f.Add(frame[:len(frame)-1])
+			for _, cut := range []int{1, 3, len(frame) - 1} {
+				f.Add(frame[:cut])
+			}
 		}
 	}
 	f.Fuzz(func(t *testing.T, console []byte) {
