@@ -4,7 +4,8 @@ package pvos
 
 import "embed"
 
-// Sources holds the kernel, package sys and the demos, by their paths here.
+// Sources holds the kernel, package sys, the demos and the labs without their
+// solutions, by their paths here.
 //
-//go:embed go.mod go.sum arch boot demos internal kernel qemu sched sem sys
+//go:embed go.mod go.sum arch boot demos internal kernel labs/_course labs/judge qemu sched sem sys
 var Sources embed.FS

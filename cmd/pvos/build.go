@@ -12,6 +12,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/build"
 	"pvos/internal/image"
+	"pvos/internal/lab"
 	"pvos/qemu"
 )
 
@@ -46,7 +47,7 @@ func defineBuild(flags *flag.FlagSet) action {
 		if err := errors.Join(mayReplace(flat, image.IsFlat), mayReplace(elf, image.IsELF)); err != nil {
 			return 0, err
 		}
-		img, err := build.Build(ctx, build.Options{Program: program, Notes: os.Stderr})
+		img, err := lab.Build(ctx, build.Options{Program: program, Notes: os.Stderr})
 		if err != nil {
 			return 0, err
 		}

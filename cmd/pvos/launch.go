@@ -12,6 +12,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/build"
 	"pvos/internal/image"
+	"pvos/internal/lab"
 	"pvos/internal/report"
 	"pvos/qemu"
 )
@@ -103,7 +104,7 @@ func (l *launch) prepare(ctx context.Context) (err error) {
 	if _, err := qemu.Find(); err != nil {
 		return err
 	}
-	if l.image, err = build.Build(ctx, l.build); err != nil {
+	if l.image, err = lab.Build(ctx, l.build); err != nil {
 		return err
 	}
 	l.config.Image = l.image.Path

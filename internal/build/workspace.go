@@ -97,7 +97,7 @@ func (w *workspace) show(path string, text []byte) error {
 func (w *workspace) replaceKernelFiles() error {
 	for name, text := range w.Replace {
 		path := filepath.Join(w.kernel, name)
-		if !filepath.IsLocal(name) || !exists(path) {
+		if !filepath.IsLocal(name) || !exists(filepath.Dir(path)) { // a lab may add a file
 			return fmt.Errorf("the kernel has no file %q to replace", name)
 		}
 		text, err := decodeSource(text, w.nameOf(path))

@@ -1,0 +1,145 @@
+package lab
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// MarkerFile makes a folder a student's lab folder.
+const MarkerFile = "pvos-lab.json"
+
+// A marker holds no path: the folder can move, and cannot choose its own checks.
+type marker struct {
+	Format int    `json:"format"`
+	Lab    string `json:"lab"`
+	Own    bool   `json:"own,omitempty"` // it is an instructor's
+}
+
+// Start writes a student's folder. dir must be new, or hold only hidden files.
+func (l *Lab) Start(dir string) error {
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("cannot start a lab in %q: %w", dir, errors.Unwrap(err))
+	}
+	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
+		return fmt.Errorf("%q is not empty, so it stays as it is; name a new folder", dir)
+	}
+	files, err := l.editorFiles()
+	if err != nil {
+		return err
+	}
+	maps.Copy(files, l.Starter())
+	files.add(checkDir, l.Source.under(checkDir))
+	files[handoutFile] = l.handout()
+	text, _ := json.Marshal(marker{Format, l.Name, l.Folder != ""})
+	files[MarkerFile] = append(text, '\n')
+	return files.write(dir)
+}
+
+func (f Files) add(dir string, more Files) {
+	for name, text := range more {
+		f[path.Join(dir, name)] = text
+	}
+}
+
+// write makes the files, and fails if one exists.
+func (f Files) write(dir string) error {
+	for _, name := range f.names() {
+		to := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+			return err
+		}
+		file, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return err
+		}
+		_, err = file.Write(f[name])
+		if err = errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// handout ends the lab's text with what lab.json says, so that the two agree.
+func (l *Lab) handout() []byte {
+	text := slices.Clone(l.Source[handoutFile])
+	text = fmt.Appendf(text, "\n## Checks\n\nHand in `%s`; no other file counts. `pvos lab check` runs the\n"+
+		"scenarios that `%s/` holds a copy of, and for each failure prints a command that repeats it.\n\n",
+		strings.Join(l.HandIn(), "`, `"), checkDir)
+	text = append(text, "| Check | Points | Property | Only after |\n|---|---|---|---|\n"...)
+	for _, c := range l.Checks {
+		text = fmt.Appendf(text, "| %s | %d | %s | %s |\n", c.Name, c.Points, c.Property, strings.Join(c.Needs, ", "))
+	}
+	if allowed := l.allowed(); len(allowed) > 0 {
+		text = append(text, "\nYou may import:\n\n"...)
+		for _, pkg := range slices.Sorted(maps.Keys(allowed)) {
+			if text = fmt.Appendf(text, "- `%s`", pkg); len(allowed[pkg]) > 0 {
+				text = fmt.Appendf(text, ", for %s", strings.Join(allowed[pkg], ", "))
+			}
+			text = append(text, '\n')
+		}
+	}
+	return text
+}
+
+// IsFolder reports whether dir is a student's lab folder.
+func IsFolder(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, MarkerFile))
+	return err == nil
+}
+
+// Identify returns the lab that the text of a MarkerFile names.
+func Identify(text []byte) (*Lab, error) {
+	var m marker
+	if err := decode(MarkerFile, text, &m); err != nil {
+		return nil, err
+	}
+	if !m.Own {
+		if l := named(Builtin(), m.Lab); l != nil {
+			return l, nil
+		}
+		return nil, fmt.Errorf("%s names the lab %q, which this pvos does not have; `pvos lab list` lists the labs", MarkerFile, m.Lab)
+	}
+	own, err := Own()
+	if l := named(own, m.Lab); l != nil || err != nil {
+		return l, err
+	}
+	return nil, fmt.Errorf("the lab %q is an instructor's own; set %s to the folder that defines it", m.Lab, PathEnv)
+}
+
+// Open returns the lab that dir was started from.
+func Open(dir string) (*Lab, error) {
+	text, err := os.ReadFile(filepath.Join(dir, MarkerFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%q is not a lab folder: it has no %s. `pvos lab start NAME` makes one", dir, MarkerFile)
+	} else if err != nil {
+		return nil, err
+	}
+	return Identify(text)
+}
+
+// Read returns those of the files to hand in that dir holds.
+func (l *Lab) Read(dir string) (Files, error) {
+	if _, err := os.ReadDir(dir); err != nil {
+		return nil, err
+	}
+	files := Files{}
+	for _, name := range l.HandIn() {
+		text, err := os.ReadFile(filepath.Join(dir, name))
+		if err == nil {
+			files[name] = text
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+	}
+	return files, nil
+}

@@ -1,0 +1,269 @@
+// Package lab is the course: it reads a lab's definition, writes a student's
+// folder, and checks the files that a student hands in.
+//
+// Nothing in a student's folder counts but those files. The checks come from
+// the pvos binary, or from a folder that the user names.
+package lab
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pvos"
+)
+
+// Format is the version of lab.json and of a student's folder.
+const Format = 1
+
+// PathEnv is the environment variable that lists an instructor's folders: each
+// is a lab, or holds labs.
+const PathEnv = "PVOS_LABS"
+
+// The parts of a lab's definition.
+const (
+	courseDir   = "labs/_course"
+	specFile    = "lab.json"
+	handoutFile = "README.md"
+	starterDir  = "starter"
+	checkDir    = "check"
+	kernelDir   = "kernel"
+)
+
+// Files holds texts by their slash-separated paths.
+type Files map[string][]byte
+
+func (f Files) names() []string { return slices.Sorted(maps.Keys(f)) }
+
+// under returns the files in dir, by their paths from there.
+func (f Files) under(dir string) Files {
+	found := Files{}
+	for name, text := range f {
+		if rest, ok := strings.CutPrefix(name, dir+"/"); ok {
+			found[rest] = text
+		}
+	}
+	return found
+}
+
+// A Lab is one assignment. docs/labs.md describes the fields of its lab.json.
+type Lab struct {
+	Format     int
+	Name       string
+	Title      string
+	Kernel     bool                // the student's files replace the kernel's
+	Standalone bool                // and they can also be explored as a program's
+	Imports    map[string][]string // the packages that a student may use, and of each which names; none is all
+	Channels   bool                // allows channels and the go statement
+	Watch      []string            // fields whose every use goes through the lab's pvosWatch
+	Checks     []Check
+
+	Folder string `json:"-"` // absolute; "" for a lab that comes with pvos
+	Source Files  `json:"-"` // the definition: all of Folder that it takes to start and check the lab
+}
+
+// A Check is one scenario of the lab's check program, and how to run it.
+type Check struct {
+	Name     string // the program's argument
+	Property string // what holds if it passes
+	Points   int
+	Needs    []string // earlier checks, without which it earns nothing
+
+	// One of these is set.
+	Schedules int // explore at most so many
+	Seeds     int // make so many repeatable runs
+	Harts     int // make one run on so many harts
+}
+
+// Starter returns the files that a student is given to fill in.
+func (l *Lab) Starter() Files { return l.Source.under(starterDir) }
+
+// HandIn lists the files that a student hands in, by their paths in the
+// student's folder. No two have the same base name.
+func (l *Lab) HandIn() []string { return l.Starter().names() }
+
+// Points is the full score.
+func (l *Lab) Points() (sum int) {
+	for _, c := range l.Checks {
+		sum += c.Points
+	}
+	return sum
+}
+
+// Builtin returns the labs that come with pvos, in teaching order.
+func Builtin() []*Lab {
+	var labs []*Lab
+	entries, _ := pvos.Sources.ReadDir(courseDir)
+	for _, e := range entries {
+		dir, _ := fs.Sub(pvos.Sources, path.Join(courseDir, e.Name()))
+		l, err := load(dir)
+		if err != nil {
+			panic(fmt.Errorf("%s: %w", e.Name(), err)) // the tests load every one
+		}
+		labs = append(labs, l)
+	}
+	return labs
+}
+
+// Own returns the labs that PathEnv leads to.
+func Own() ([]*Lab, error) {
+	var labs []*Lab
+	for _, dir := range filepath.SplitList(os.Getenv(PathEnv)) {
+		entries, err := os.ReadDir(dir)
+		if err != nil && dir != "" {
+			return nil, fmt.Errorf("%s names a folder that cannot be read: %w", PathEnv, err)
+		}
+		candidates := []string{dir}
+		for _, e := range entries {
+			candidates = append(candidates, filepath.Join(dir, e.Name()))
+		}
+		for _, folder := range candidates {
+			if dir != "" && isDefinition(folder) {
+				l, err := Load(folder)
+				if err != nil {
+					return nil, err
+				}
+				labs = append(labs, l)
+			}
+		}
+	}
+	return labs, nil
+}
+
+func isDefinition(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, specFile))
+	return err == nil
+}
+
+// Find returns the lab that a user means by a name or by its folder's path. An
+// instructor's lab wins over one of pvos's that has the same name.
+func Find(name string) (*Lab, error) {
+	own, err := Own()
+	if err != nil {
+		return nil, err
+	}
+	if l := named(append(own, Builtin()...), name); l != nil {
+		return l, nil
+	}
+	if _, err := os.Stat(name); err != nil {
+		return nil, fmt.Errorf("there is no lab %q, and no folder of that name; `pvos lab list` lists the labs", name)
+	}
+	return Load(name)
+}
+
+func named(labs []*Lab, name string) *Lab {
+	if i := slices.IndexFunc(labs, func(l *Lab) bool { return l.Name == name }); i >= 0 {
+		return labs[i]
+	}
+	return nil
+}
+
+// Load reads an instructor's lab.
+func Load(folder string) (*Lab, error) {
+	l, err := load(os.DirFS(folder))
+	if err == nil {
+		l.Folder, err = filepath.Abs(folder)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%q does not define a lab: %w", folder, err)
+	}
+	return l, nil
+}
+
+func load(dir fs.FS) (*Lab, error) {
+	l := &Lab{Source: Files{}}
+	// Whatever else lies there, such as solutions, is never read.
+	for _, part := range []string{specFile, handoutFile, starterDir, checkDir, kernelDir} {
+		err := fs.WalkDir(dir, part, func(name string, d fs.DirEntry, err error) error {
+			if err == nil && !d.IsDir() && !strings.HasPrefix(d.Name(), ".") && !strings.HasSuffix(name, "~") {
+				l.Source[name], err = fs.ReadFile(dir, name)
+			}
+			return err
+		})
+		if missing := errors.Is(err, fs.ErrNotExist); missing && part != kernelDir {
+			return nil, fmt.Errorf("it has no %s", part)
+		} else if err != nil && !missing {
+			return nil, err
+		}
+	}
+	if err := decode(specFile, l.Source[specFile], l); err != nil {
+		return nil, err
+	}
+	return l, l.validate()
+}
+
+// decode reads a file that has a format version.
+func decode[T Lab | marker](name string, text []byte, into *T) error {
+	text = bytes.TrimPrefix(text, byteOrderMark)
+	var head struct{ Format int }
+	err := json.Unmarshal(text, &head)
+	switch {
+	case err != nil:
+	case head.Format > Format:
+		err = fmt.Errorf("it is in format %d, and this pvos reads format %d; install a newer pvos", head.Format, Format)
+	case head.Format < 1:
+		err = fmt.Errorf(`it must say "format": %d`, Format)
+	default:
+		d := json.NewDecoder(bytes.NewReader(text))
+		d.DisallowUnknownFields()
+		err = d.Decode(into)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return nil
+}
+
+var byteOrderMark = []byte("\ufeff")
+
+var plainName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
+
+func (l *Lab) validate() error {
+	switch {
+	case !plainName.MatchString(l.Name):
+		return fmt.Errorf("the name %q is not a word of small letters, digits and hyphens", l.Name)
+	case len(l.Checks) == 0:
+		return errors.New(`it has no "checks"`)
+	case len(l.HandIn()) == 0:
+		return fmt.Errorf("%s/ holds no file for the student to fill in", starterDir)
+	}
+	bases := map[string]bool{}
+	for _, name := range l.HandIn() {
+		_, err := fs.Stat(pvos.Sources, name)
+		switch base := path.Base(name); {
+		case l.Kernel && err != nil:
+			return fmt.Errorf("the kernel has no file %s for %s/%[1]s to replace", name, starterDir)
+		case !l.Kernel && (base != name || path.Ext(name) != ".go"):
+			return fmt.Errorf("%s/%s: a program lab's starter is .go files of one package", starterDir, name)
+		case bases[base]:
+			return fmt.Errorf("two files in %s/ are named %s, and an upload would lose one", starterDir, base)
+		}
+		bases[path.Base(name)] = true
+	}
+	var earlier []string
+	for _, c := range l.Checks {
+		ways := []int{c.Schedules, c.Seeds, c.Harts}
+		slices.Sort(ways)
+		switch {
+		case !plainName.MatchString(c.Name) || slices.Contains(earlier, c.Name):
+			return fmt.Errorf("check %q needs a name of its own, of small letters, digits and hyphens", c.Name)
+		case c.Points < 1 || c.Property == "":
+			return fmt.Errorf(`check %q needs a "property", and "points" above 0`, c.Name)
+		case ways[0] != 0 || ways[1] != 0 || ways[2] == 0:
+			return fmt.Errorf(`check %q needs exactly one of "schedules", "seeds" and "harts", above 0`, c.Name)
+		case slices.ContainsFunc(c.Needs, func(name string) bool { return !slices.Contains(earlier, name) }):
+			return fmt.Errorf("check %q can only need checks that stand before it", c.Name)
+		}
+		earlier = append(earlier, c.Name)
+	}
+	return nil
+}
