@@ -50,6 +50,14 @@ func TestKernelOnEightHarts(t *testing.T) {
 	wantPassed(t, onKernel(t, 8, "-run", "HartNumbers|Table(P|Mutual)|Gap|MoveBetweenHarts"), 8)
 }
 
+// Left to itself QEMU interrupts only between blocks of instructions, and whether
+// two harts really overlap is up to the host. A seeded run does not depend on either.
+func TestKernelWithPreemptionAtAnyInstruction(t *testing.T) {
+	for _, seed := range []string{"1", "2"} {
+		wantPassed(t, onKernel(t, 1, "-seed", seed, "-run", "HartNumbers|TSL|SpinLock|Survive|Suspend|Stress"), 1)
+	}
+}
+
 func TestPrivilegedInstructionEndsTheProgramAndNotTheKernel(t *testing.T) {
 	r := onKernel(t, 2, "-run", "CannotTurnOffInterrupts", "--", "-fatal")
 	output := r.Stdout + r.Stderr

@@ -4,6 +4,7 @@ package kernel
 
 import (
 	"errors"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -190,8 +191,25 @@ func TestSuspendLeavesDescendantsRunning(t *testing.T) {
 	parent.Join()
 }
 
-// A suspension that lands as the body returns must not stick to the TCB's next
-// process, which is the one of the next round.
+// These bodies have none of the program's own code left to stop at.
+func TestSuspendedProcessDoesNotExit(t *testing.T) {
+	for name, body := range map[string]func(){
+		"by returning": sys.Sleep,
+		"by Goexit": func() {
+			defer sys.Sleep()
+			runtime.Goexit()
+		},
+	} {
+		p := start(name, body)
+		suspend(t, p)
+		sys.Wakeup(p)
+		giveEveryoneATurn()
+		expect(t, "one that would exit "+name, p.State(), sys.Suspended)
+		resume(t, p)
+		p.Join()
+	}
+}
+
 func TestSuspendRacesWithExit(t *testing.T) {
 	for round := range 100 {
 		p := sys.Spawn("brief", func() { dawdle(round * 20) })
