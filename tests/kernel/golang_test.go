@@ -81,12 +81,10 @@ func TestGoWorksWhileAnotherProcessIsSuspended(t *testing.T) {
 			other := spin("other", activity.step)
 			for range 3 {
 				other.awaitStep()
-				suspend(t, other.Process)
-				steps := other.steps.Load()
-				useGo(t)
-				sys.Spawn("user", nothing).Join()
-				expect(t, "steps while suspended", other.steps.Load()-steps, 0)
-				resume(t, other.Process)
+				other.freezeDuring(t, func() {
+					useGo(t)
+					sys.Spawn("user", nothing).Join()
+				})
 			}
 			other.stop()
 		})

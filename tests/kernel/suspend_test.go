@@ -29,15 +29,21 @@ func giveEveryoneATurn() {
 	sys.Spawn("last", func() { sys.Delay(time.Millisecond) }).Join()
 }
 
+// freezeDuring suspends s while f runs, and checks that it takes no step.
+func (s *spinner) freezeDuring(t *testing.T, f func()) {
+	t.Helper()
+	suspend(t, s.Process)
+	steps := s.steps.Load()
+	f()
+	expect(t, "steps while suspended", s.steps.Load()-steps, 0)
+	resume(t, s.Process)
+}
+
 func TestSuspendStopsASpinnerAtOnce(t *testing.T) {
 	s := spin("spinner", nothing)
 	for range 10 {
 		s.awaitStep()
-		suspend(t, s.Process)
-		steps := s.steps.Load()
-		giveEveryoneATurn()
-		expect(t, "steps while suspended", s.steps.Load()-steps, 0)
-		resume(t, s.Process)
+		s.freezeDuring(t, giveEveryoneATurn)
 	}
 	s.stop()
 }
@@ -45,11 +51,7 @@ func TestSuspendStopsASpinnerAtOnce(t *testing.T) {
 func TestSuspendStraightAfterSpawn(t *testing.T) {
 	for range 10 {
 		s := spin("newborn", nothing)
-		suspend(t, s.Process)
-		steps := s.steps.Load()
-		giveEveryoneATurn()
-		expect(t, "steps while suspended", s.steps.Load()-steps, 0)
-		resume(t, s.Process)
+		s.freezeDuring(t, giveEveryoneATurn)
 		s.stop()
 	}
 }
