@@ -36,7 +36,7 @@ func call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 func exploredCall(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) abi.Result {
 	explore.Call(h, a, b, pointer, site, c)
 	r := call(h, a, b, pointer, site, c)
-	explore.Returned(h, c, r)
+	explore.Returned(h, a, b, pointer, c, r)
 	return r
 }
 
@@ -102,7 +102,7 @@ func threadCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.C
 		return h.Continue()
 	case c == abi.CallGauge:
 		return gauge(abi.Gauge(a), &sched.Harts[b%abi.MaxHarts])
-	case c == abi.CallBegin:
+	case c == abi.CallBegin, c == abi.CallSettle:
 		return abi.OK
 	case self.Lent || self.Handle != 0 || c >= abi.NumCalls || c == abi.CallContinue:
 		return abi.BadCall

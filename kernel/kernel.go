@@ -45,12 +45,16 @@ func Install(id sched.HartID, stackTop abi.Addr) *sched.Hart {
 // Init runs on hart 0 alone. It makes main ready, and lets the other harts go.
 func Init(h *sched.Hart, c *Config) {
 	sched.Up = c.Harts
-	sched.Idle.Stuck, sched.Idle.Unstick, sched.Idle.Interrupts = stuck, deadlock, idleInterrupts
-	sched.Clock.Quantum = fixedQuantum
+	riscv64.SetFunc(&sched.Idle.Stuck, stuck)
+	riscv64.SetFunc(&sched.Idle.Unstick, deadlock)
+	riscv64.SetFunc(&sched.Idle.Interrupts, idleInterrupts)
+	riscv64.SetFunc(&sched.Clock.Quantum, fixedQuantum)
 	date := virt.Date()
-	if c.Repeatable {
-		sched.Clock.Quantum = seededQuantum
+	if c.Repeatable && c.Explore == 0 {
+		riscv64.SetFunc(&sched.Clock.Quantum, seededQuantum)
 		quanta = abi.Mix(c.Seed)
+	}
+	if c.Repeatable {
 		date = 946_684_800 * int64(time.Second) // the start of 2000
 	}
 	if c.Trace != 0 {

@@ -30,14 +30,19 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 	case cause == riscv64.Breakpoint && explore.On && explore.Probe(h):
 	case cause == riscv64.FetchDenied && h.Refence():
 		// It is suspended and has come back to its own code, or it was until just now.
+		if explore.On {
+			explore.Fenced(h)
+		}
 		if h.Self().Suspended {
 			h.Park(virt.Never)
 		}
 	case cause == riscv64.LoadPageFault || cause == riscv64.StorePageFault:
+		if vm.Mapped(address) {
+			riscv64.FlushTLB() // this hart may remember that it was not
+		}
 		if vm.Touch(address, cause == riscv64.StorePageFault) == 0 {
 			linux.Fault(h, cause, address)
 		}
-		riscv64.FlushPage(address) // a hart may remember that it was not valid
 	default:
 		linux.Fault(h, cause, address)
 	}

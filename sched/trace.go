@@ -18,7 +18,8 @@ var recorder struct {
 // StartTrace records events in the abi.TraceBuffer at buffer. When that is
 // full, drain must return only once the host has read it.
 func StartTrace(buffer abi.Addr, drain func()) {
-	Tracing, recorder.buffer, recorder.drain = true, buffer, drain
+	Tracing, recorder.buffer = true, buffer
+	riscv64.SetFunc(&recorder.drain, drain)
 }
 
 // Trace records a kernel call of the running process.

@@ -2,7 +2,9 @@ package sys
 
 import (
 	"bytes"
+	"math"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 
@@ -56,7 +58,7 @@ func start() {
 	}
 	// Every schedule starts from here, so make the threads once.
 	explored = true
-	runtime.GOMAXPROCS(actors + 2)
+	setProcs(2*actors + 2) // spares keep theirs, and plain goroutines need as many
 	for range min(actors, abi.MaxProcesses-1) {
 		addSpare()
 	}
@@ -74,7 +76,17 @@ func addProcs() {
 	defer procsLock.Unlock()
 	need := gauge(abi.GaugeLocked) + runtime.NumCPU() + 2
 	if runtime.GOMAXPROCS(0) < need {
-		runtime.GOMAXPROCS(need + 8 + need/4) // stops the world, so not every time
+		setProcs(need + 8 + need/4) // stops the world, so not every time
+	}
+}
+
+// setProcs also raises the collector's limit, which counts the memory that a P
+// and its thread map, though they touch too little of it to need RAM.
+func setProcs(n int) {
+	const untouched = 200 << 10
+	added := n - runtime.GOMAXPROCS(n)
+	if limit := debug.SetMemoryLimit(-1); limit < math.MaxInt64/2 {
+		debug.SetMemoryLimit(limit + int64(added)*untouched)
 	}
 }
 

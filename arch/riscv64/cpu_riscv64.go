@@ -75,7 +75,7 @@ func Protect(root, end abi.Addr) {
 	writePMP(pmpFenceStart, image.OwnStart, false, false, false, false)
 	writePMP(pmpCodeStart, abi.RAMBase, false, false, false, false)
 	writePMP(pmpCode, image.DataStart&^(abi.PageSize-1), true, false, true, true)
-	writePMP(pmpKernelData, (image.End+abi.PageSize-1)&^(abi.PageSize-1), false, false, false, true)
+	writePMP(pmpKernelData, (image.KernelEnd+abi.PageSize-1)&^(abi.PageSize-1), false, false, false, true)
 	writePMP(pmpPages, end, true, true, false, true)
 	setPageTable(sv39 | uint64(root/abi.PageSize))
 	FlushTLB()
@@ -111,9 +111,6 @@ func Enable(which Interrupts)
 
 // FlushTLB makes this hart see changes to the page table and the PMP.
 func FlushTLB()
-
-// FlushPage is FlushTLB for one page.
-func FlushPage(va abi.Addr)
 
 //go:noescape
 func install(c *Core) (vector uint64)

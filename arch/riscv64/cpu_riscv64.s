@@ -29,9 +29,3 @@ TEXT ·setPageTable(SB),NOSPLIT|NOFRAME,$0-8
 	MOV	satp+0(FP), T0
 	CSRRW	T0, SATP, ZERO
 	RET
-
-// func FlushPage(va abi.Addr)
-TEXT ·FlushPage(SB),NOSPLIT|NOFRAME,$0-8
-	MOV	va+0(FP), A0
-	FLUSH_PAGE_A0
-	RET

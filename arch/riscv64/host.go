@@ -35,4 +35,3 @@ func LOADSW(*Stateword)              { panic(needsQEMU) }
 func Pending() Interrupts            { panic(needsQEMU) }
 func Enable(Interrupts)              { panic(needsQEMU) }
 func FlushTLB()                      { panic(needsQEMU) }
-func FlushPage(abi.Addr)             { panic(needsQEMU) }

@@ -1,7 +1,6 @@
 // Instructions that Go's assembler is given by number.
 #define RETURN_TO_USER	WORD $0x30200073 // mret
 #define FLUSH_TLB	WORD $0x12000073 // sfence.vma
-#define FLUSH_PAGE_A0	WORD $0x12050073 // sfence.vma a0
 
 // Offsets into a Stateword, and into the Frame of the Core at g.
 #define XREG(n)		(Frame_X+8*n)

@@ -68,6 +68,9 @@ type Code uintptr
 // its arguments in A0 and up.
 func CodeOf[F any](f F) Code { return **(**Code)(unsafe.Pointer(&f)) }
 
+// SetFunc is *to = f for a top-level function, without the write barrier.
+func SetFunc[F any](to *F, f F) { *(*uintptr)(unsafe.Pointer(to)) = *(*uintptr)(unsafe.Pointer(&f)) }
+
 // OnCall sets the function that serves kernel calls. It gets the Core, the
 // caller's A1 to A4 and then its A0, and returns the new A0.
 func (c *Core) OnCall(f Code) { c.onCall = f }

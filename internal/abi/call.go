@@ -56,6 +56,7 @@ const (
 	CallContinue // goes on with the wait that returned Interrupted
 	CallGauge    // a Gauge, a hart; its reading
 	CallBegin    // tells the explorer that the program starts here
+	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time
 	NumCalls
 )
 

@@ -23,6 +23,10 @@ type Header struct {
 
 	// The writable segment: its start, the end of what the file holds, its end.
 	DataStart, DataEnd, End Addr
+
+	// KernelEnd is past the file and past every global of the kernel. The
+	// program has its own copy of what follows, so that RAM is free.
+	KernelEnd Addr
 }
 
 // The kernel's command line is a list of words. Those that start with one of

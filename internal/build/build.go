@@ -94,7 +94,7 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 	args := []string{"-o", elf, "-ldflags=" + linkerFlags}
 	if w.Instrument {
 		for _, pkg := range append([]string{"container/..."}, p.own...) {
-			args = append(args, "-gcflags="+pkg+"=-race")
+			args = append(args, "-gcflags="+pkg+"=-race -d=checkptr=0")
 		}
 	}
 	verb := "build"

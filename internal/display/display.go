@@ -2,6 +2,7 @@
 package display
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -50,3 +51,16 @@ func (n *Names) Take(name string) string {
 
 // Release frees a name that Take returned.
 func (n *Names) Release(name string) { delete(n.taken, name) }
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// Command writes words so that a shell reads them back as they are.
+func Command(words ...string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if quoted[i] = word; !plainWord.MatchString(word) {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}

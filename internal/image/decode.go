@@ -31,11 +31,12 @@ const (
 	shortFSDSP = 0xa002
 )
 
-// An instruction is as much of one as the check of the kernel needs.
+// An instruction is as much of one as this package needs.
 type instruction struct {
 	pc     abi.Addr
 	target abi.Addr // of a direct call or a jump that can leave the function
 	float  bool
+	bits   uint32
 }
 
 func (img *Image) instructions(fn Symbol) iter.Seq[instruction] {
@@ -56,7 +57,7 @@ func (img *Image) instructions(fn Symbol) iter.Seq[instruction] {
 }
 
 func decode(pc abi.Addr, bits, previous uint32) instruction {
-	in := instruction{pc: pc}
+	in := instruction{pc: pc, bits: bits}
 	switch bits & shortMask {
 	case shortFLD, shortFLDSP, shortFSD, shortFSDSP:
 		in.float = true

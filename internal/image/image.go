@@ -99,6 +99,12 @@ func Write(path, elfPath string, own []string) error {
 			header.KernelEnd = max(header.KernelEnd, s.end())
 		}
 	}
+	header.KernelEnd = header.DataEnd
+	for _, s := range img.Symbols() {
+		if strings.HasPrefix(s.Name, "pvos/") || strings.HasPrefix(s.Name, "github.com/usbarmory/") {
+			header.KernelEnd = max(header.KernelEnd, s.end())
+		}
+	}
 	if _, err := binary.Encode(flat, binary.LittleEndian, header); err != nil {
 		return err
 	}

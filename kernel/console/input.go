@@ -117,5 +117,8 @@ func await(due *bool) {
 	h.SetTimer()
 }
 
+// EndInput gives the program no input at all.
+func EndInput() { input.eof = true }
+
 // Stopped reports whether the host wants the run stopped.
 func Stopped() bool { return input.stop }

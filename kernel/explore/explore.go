@@ -1,16 +1,172 @@
+// Package explore is the kernel's half of the explorer: it runs one schedule.
+//
+// An actor that comes to a kernel call or a probe is held, parked before the
+// instruction. When RL is empty, the explorer chooses one held actor and puts it
+// on RL. What then runs until RL is empty again is a step: that actor up to its
+// next hold, whoever it wakes up to theirs, and the runtime's housekeeping.
+// So processes block and wake in the real kernel, and channels are Go's own.
+//
+// There is one hart, and the timer never preempts.
 package explore
 
 import (
+	"unsafe"
+
+	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/console"
+	"pvos/kernel/linux"
+	"pvos/kernel/vm"
+	"pvos/qemu/virt"
 	"pvos/sched"
 )
 
-var On bool
-var Actors int
+var (
+	On     bool // the explorer chooses the schedule
+	Actors int  // how many the runtime is prepared for at once
+)
 
-func Init(abi.Addr, int, func(*sched.Hart, abi.Status))                  {}
-func Tick(*sched.Hart)                                                   {}
-func Syscall(*sched.Hart)                                                {}
-func Probe(*sched.Hart) bool                                             { return false }
-func Call(*sched.Hart, abi.Handle, uint64, abi.Addr, abi.Addr, abi.Call) {}
-func Returned(*sched.Hart, abi.Call, abi.Result)                         {}
+var (
+	shared  abi.Addr
+	condemn func(*sched.Hart, abi.Status)
+)
+
+// run is the state of a schedule. The host resets it with the rest of memory.
+var run struct {
+	begun, planned bool
+	steps          uint32
+	owner          abi.Actor // of the present step
+
+	lulls   int       // rounds of the runtime's housekeeping in this step
+	ticks   int       // of the timer in this step
+	overrun int       // ticks in long steps, in all
+	runaway sched.PID // parked in a long step
+}
+
+func exchange() *abi.Exchange { return riscv64.At[abi.Exchange](shared) }
+func plan() *abi.Plan         { return &exchange().Plan }
+func note(n abi.Notes)        { exchange().Notes |= n }
+
+// Init hands the schedule to the explorer. A replay's deadlock is passed to report.
+func Init(exchange abi.Addr, actors int, report func(*sched.Hart, abi.Status)) {
+	On, Actors, shared, sched.Clock.Virtual = true, actors, exchange, true
+	riscv64.SetFunc(&condemn, report)
+	riscv64.SetFunc(&sched.Idle.Stuck, always)
+	riscv64.SetFunc(&sched.Idle.Unstick, quiet)
+	riscv64.SetFunc(&linux.OnExit, exit)
+	console.EndInput()
+	actorCount = abi.MainActor
+}
+
+func always() bool { return true }
+
+// quiet is called when nothing is ready. It makes something ready, or ends the schedule.
+func quiet(h *sched.Hart) {
+	if p := housekeeper(); p != sched.None && !stalled(h) {
+		advance(p.TCB().Alarm())
+		h.Rouse(p)
+	} else if p == sched.None {
+		if !run.planned {
+			turn(h)
+		}
+		run.lulls = 0
+		release(h, choose(h))
+	}
+}
+
+// housekeeper returns the thread of Go's runtime that is next to end a short sleep.
+func housekeeper() (first sched.PID) {
+	soonest := virt.Never
+	for p := sched.Main; p < sched.Threads(); p++ {
+		t := p.TCB()
+		if at := t.Alarm(); at < soonest && t.Place == sched.Parked && !linux.Polling(p) && (p != linux.Sysmon || linux.Ending()) {
+			first, soonest = p, at
+		}
+	}
+	return first
+}
+
+// stalled is called when the runtime waits. If it goes on waiting, it wants to
+// stop the world, which a held actor cannot do; then one is let go, unchosen.
+func stalled(h *sched.Hart) bool {
+	const patience = 30 // more than a panic needs
+	if run.lulls++; run.lulls < patience || !run.planned || linux.Ending() {
+		return false
+	}
+	a := longestHeld()
+	if a != nil {
+		note(abi.NoteWorldStopped)
+		release(h, begin(h, a))
+	}
+	return a != nil
+}
+
+func advance(to virt.Time) { sched.Clock.Now = max(sched.Clock.Now, to) }
+
+// turn gives the machine to the host, and starts the schedule that it then finds.
+// By then all memory but this stack and the console's is as it was at the first turn.
+func turn(h *sched.Hart) {
+	x := exchange()
+	x.Gap, x.GapEnd, x.End = vm.Gap()
+	riscv64.Fence(false)
+	console.Ask(abi.FrameTurn)
+	riscv64.FlushTLB()
+	virt.ClearIPI(int(h.ID))
+	h.StartClock()
+	run.planned, linux.Quiet = true, !plan().Final
+}
+
+// finish ends the schedule. It does not return.
+func finish(h *sched.Hart, why abi.Ending) {
+	exchange().Ending = why
+	switch {
+	case !plan().Final:
+		turn(h)
+	case why == abi.EndDeadlock:
+		condemn(h, abi.StatusDeadlock)
+	default:
+		console.Exit(h, abi.StatusLivelock, true)
+	}
+	h.Dispatch()
+}
+
+func exit(h *sched.Hart, status abi.Status) {
+	x := exchange()
+	x.Ending, x.Status, x.Caller = abi.EndExit, status, abi.Addr(h.Frame.X[riscv64.RA])
+	if run.planned && !plan().Final {
+		settle()
+		finish(h, abi.EndExit)
+	}
+}
+
+// Tick watches for a step that does not end: a loop that touches nothing shared.
+// Its thread is set aside, and goes on when no other can.
+func Tick(h *sched.Hart) {
+	const long, endless = 10, 250 // ticks of two million instructions
+	if run.ticks++; run.ticks < long || !run.planned || linux.Ending() {
+		return
+	}
+	if run.overrun++; run.overrun > endless {
+		record(abi.Entry{Op: abi.OpWoken, Actor: current(h).id, PC: h.Frame.PC + 1, Value: uint64(h.Self().Handle)})
+		finish(h, abi.EndRunaway)
+	}
+	if run.runaway == sched.None && h.Frame.PC >= probes().RuntimeEnd {
+		note(abi.NoteLongStep)
+		run.runaway = h.PID
+		h.Park(virt.Never)
+		run.runaway = sched.None
+	}
+}
+
+func entryAt(i uint64) abi.Addr {
+	return shared + abi.Addr(unsafe.Sizeof(abi.Exchange{})+uintptr(i)*unsafe.Sizeof(abi.Entry{}))
+}
+
+func entry(i uint64) *abi.Entry { return riscv64.At[abi.Entry](entryAt(i)) }
+
+// record adds to the log, whose last line is written over if it is full.
+func record(e abi.Entry) {
+	x := exchange()
+	x.Entries = min(x.Entries+1, uint64(x.Plan.Capacity))
+	*entry(max(x.Entries, 1) - 1) = e
+}

@@ -28,8 +28,12 @@ var event struct {
 	ready struct{ events, data uint64 } // what epoll reports of it
 }
 
-// Quiet drops the program's output.
+// Quiet drops the program's standard output, and all but the start of the rest.
 var Quiet bool
+
+const quietLimit = 16 << 10
+
+var written uint64 // to standard error, while Quiet
 
 func write(h *sched.Hart, f fd, from abi.Addr, n uint64) result {
 	kind := abi.FrameStdout
@@ -42,9 +46,12 @@ func write(h *sched.Hart, f fd, from abi.Addr, n uint64) result {
 		return ebadf
 	case Ending() && h.PID == Sysmon:
 		kind = abi.FrameStacks
-	case Ending(), Quiet && f == stdout:
+	case Ending(), Quiet && (f == stdout || written > quietLimit):
 		return result(n)
 	case f == stderr:
+		if Quiet {
+			written += n
+		}
 		kind = abi.FrameStderr
 	}
 	// A long write is cut short, so that the hart gets to its interrupts. Go goes on with the rest.

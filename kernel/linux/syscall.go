@@ -10,6 +10,7 @@ import (
 	"pvos/sched"
 )
 
+// The numbers. The explorer looks at those that are exported.
 const (
 	sysEventfd      = 19
 	sysEpollCreate  = 20
@@ -18,15 +19,15 @@ const (
 	sysFcntl        = 25
 	sysOpenat       = 56
 	sysClose        = 57
-	sysRead         = 63
-	sysWrite        = 64
+	SysRead         = 63
+	SysWrite        = 64
 	sysExit         = 93
-	sysExitGroup    = 94
+	SysExitGroup    = 94
 	sysFutex        = 98
 	sysNanosleep    = 101
-	sysClockGettime = 113
+	SysClockGettime = 113
 	sysGetaffinity  = 123
-	sysYield        = 124
+	SysYield        = 124
 	sysKill         = 129
 	sysTkill        = 130
 	sysTgkill       = 131
@@ -83,13 +84,13 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 		return clone(h, a, abi.Addr(b))
 	case sysExit:
 		return exitThread(h)
-	case sysExitGroup:
+	case SysExitGroup:
 		return exit(h, abi.Status(a))
 	case sysGetpid:
 		return result(sched.Main)
 	case sysGettid:
 		return result(h.PID)
-	case sysYield:
+	case SysYield:
 		return yield(h)
 	case sysGetaffinity:
 		harts := uint64(1)<<sched.Up - 1
@@ -102,7 +103,7 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 
 	case sysNanosleep:
 		return nanosleep(h, abi.Addr(a))
-	case sysClockGettime:
+	case SysClockGettime:
 		return getTime(abi.Addr(b), a == clockRealtime, 1)
 	case sysGettimeofday:
 		return getTime(abi.Addr(a), true, 1000)
@@ -119,9 +120,9 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 		}
 		return einval
 
-	case sysRead:
+	case SysRead:
 		return read(h, fd(a), abi.Addr(b), c)
-	case sysWrite:
+	case SysWrite:
 		return write(h, fd(a), abi.Addr(b), c)
 	case sysOpenat:
 		return enoent

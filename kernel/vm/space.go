@@ -17,7 +17,7 @@ func roundDown(a abi.Addr) abi.Addr { return a &^ (abi.PageSize - 1) }
 // Init maps the image, and takes the RAM from its end up to end.
 func Init(end abi.Addr) {
 	image := riscv64.Image()
-	memory.start, memory.end = roundUp(image.End), end
+	memory.start, memory.end = roundUp(image.KernelEnd), end
 	memory.links = end - roundUp((end-abi.RAMBase)/abi.PageSize*linkSize)
 	memory.next, memory.tables, memory.unused = memory.start, memory.links, mappable
 	memory.root = newTable()
@@ -26,7 +26,7 @@ func Init(end abi.Addr) {
 	for page := abi.RAMBase; page < roundDown(image.DataStart); page += abi.PageSize {
 		*leaf(page) = entry(page, code)
 	}
-	mark(riscv64.At[table](memory.root), topLevel, 0, roundDown(image.DataStart), memory.start, promised, nil)
+	mark(riscv64.At[table](memory.root), topLevel, 0, roundDown(image.DataStart), roundUp(image.End), promised, nil)
 }
 
 // Enter puts this hart's user mode into the address space.
@@ -69,6 +69,9 @@ func Reset(h *sched.Hart, at, size abi.Addr, usable bool) bool {
 	memory.lock.Release(sched.RankMemory)
 	return true
 }
+
+// Mapped reports whether va has a page.
+func Mapped(va abi.Addr) bool { return va < userEnd && lookup(va)&valid != 0 }
 
 // Touch returns the physical address of va, giving it a page if it was promised
 // one, or 0 if the program may not use it so.

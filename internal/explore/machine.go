@@ -1,0 +1,188 @@
+package explore
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"pvos/internal/abi"
+	"pvos/qemu"
+)
+
+// A setup is all that decides a run besides its plan.
+type setup struct {
+	args        []string
+	actors      int // that the guest prepares for
+	steps       int
+	ignoreRaces bool
+	mustReturn  bool
+}
+
+// A plan is how to run one schedule; abi.Plan documents it.
+type plan struct {
+	segments          []abi.Segment
+	strategy          abi.Strategy
+	seed, luck        uint64
+	patience, length  int
+	depth             int
+	hasty, thorough   bool
+	racy, interesting *abi.SiteSet
+	counts            []uint16
+	avoid             []abi.Actor
+}
+
+// usualPatience is long enough that a small program is never preempted for it.
+const usualPatience = 2000
+
+func (s setup) logCapacity() int { return 3*s.steps + 8*abi.MaxActors }
+
+// configure prepares a machine for the explorer, and returns where its Exchange will be.
+func (s setup) configure(c *qemu.Config, p *Program) abi.Addr {
+	c.Image, c.Args = p.Probed, s.args
+	c.Seed(0)
+	at := c.Share(int(unsafe.Sizeof(abi.Exchange{})) + s.logCapacity()*int(unsafe.Sizeof(abi.Entry{})))
+	c.SetOption(abi.OptExplore, uint64(at))
+	c.SetOption(abi.OptActors, uint64(s.actors))
+	return at
+}
+
+// An exchange is the guest's abi.Exchange, in place.
+type exchange struct{ *abi.Exchange }
+
+func exchangeAt(m *qemu.Machine, at abi.Addr) exchange {
+	return exchange{(*abi.Exchange)(unsafe.Pointer(&m.At(at)[0]))}
+}
+
+func (x exchange) put(s setup, p *plan) {
+	x.Entries, x.Ending, x.Notes, x.Status, x.Caller = 0, 0, 0, 0, 0
+	to := &x.Plan
+	to.Seed, to.Luck, to.Strategy, to.Depth, to.Hasty, to.Thorough = p.seed, p.luck, p.strategy, uint8(p.depth), p.hasty, p.thorough
+	to.Steps, to.Capacity = uint32(s.steps), uint32(s.logCapacity())
+	to.Patience, to.Length = uint32(max(p.patience, usualPatience)), uint32(p.length)
+	to.NumSegments = uint64(copy(to.Segments[:], p.segments))
+	if p.racy != nil {
+		to.Racy = *p.racy
+	}
+	if p.interesting != nil {
+		to.Interesting = *p.interesting
+	}
+	clear(to.Counts[copy(to.Counts[:], p.counts):])
+	clear(to.Avoid[:])
+	for _, a := range p.avoid {
+		to.Avoid[a] = true
+	}
+}
+
+// take reads the run that the guest has logged.
+func (x exchange) take(s setup) *run {
+	first := (*abi.Entry)(unsafe.Add(unsafe.Pointer(x.Exchange), unsafe.Sizeof(*x.Exchange)))
+	r := parse(slices.Clone(unsafe.Slice(first, min(x.Entries, uint64(s.logCapacity())))))
+	r.ending, r.status, r.caller, r.notes = x.Ending, x.Status, x.Caller, x.Notes
+	return r
+}
+
+// A worker runs schedules on one QEMU. Between them it puts the guest's memory
+// back, kernel and all, which is some hundred times faster than a boot.
+type worker struct {
+	program *Program
+	setup   setup
+
+	machine  *qemu.Machine // nil until it is needed, and after it has powered off
+	exchange exchange
+	saved    []stretch
+}
+
+type stretch struct {
+	at    abi.Addr
+	bytes []byte
+}
+
+func (w *worker) close() {
+	if w.machine != nil {
+		w.machine.Close()
+		w.machine = nil
+	}
+}
+
+func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
+	if w.machine == nil {
+		if r, err := w.boot(ctx); w.machine == nil {
+			return r, err
+		}
+	}
+	for _, s := range w.saved {
+		copy(w.machine.At(s.at), s.bytes)
+	}
+	w.exchange.put(w.setup, p)
+	w.machine.Send(abi.InputAck)
+	return w.await()
+}
+
+// boot starts the machine and saves its memory. It returns a run only if the
+// program ended on the way, as when a library's init panics.
+func (w *worker) boot(ctx context.Context) (r *run, err error) {
+	config := qemu.Config{MemMiB: qemu.DefaultMemMiB}
+	at := w.setup.configure(&config, w.program)
+	if w.machine, err = qemu.Start(ctx, config); err != nil {
+		return nil, err
+	}
+	w.exchange = exchangeAt(w.machine, at)
+	if r, err = w.await(); w.machine == nil {
+		return r, err
+	}
+
+	// The guest is waiting on its stack, in the console's code. Those stay as they are.
+	w.saved = nil
+	from := w.program.Header.DataStart
+	save := func(to abi.Addr) {
+		w.saved = append(w.saved, stretch{from, slices.Clone(w.machine.At(from)[:to-from])})
+	}
+	for _, s := range w.program.Symbols() {
+		if s.Addr >= from && (s.Name == "pvos/boot.stacks" || strings.HasPrefix(s.Name, "pvos/kernel/console.")) {
+			save(s.Addr)
+			from = s.Addr + abi.Addr(s.Size)
+		}
+	}
+	save(w.exchange.Gap)
+	from = w.exchange.GapEnd
+	save(w.exchange.End)
+	return nil, nil
+}
+
+// await follows the guest until it is the host's turn, or the machine is off.
+func (w *worker) await() (*run, error) {
+	var stderr []byte
+	var end qemu.Outcome
+	for {
+		frame, err := w.machine.Next()
+		if err == nil {
+			err = end.Record(w.machine, frame)
+		}
+		if err != nil {
+			w.close()
+			return nil, err
+		}
+		switch frame.Kind {
+		case abi.FrameStderr:
+			stderr = append(stderr, frame.Payload...)
+		case abi.FrameTurn:
+			r := w.exchange.take(w.setup)
+			r.stderr = string(stderr)
+			return r, nil
+		case abi.FrameExit:
+			r := w.exchange.take(w.setup)
+			w.close()
+			if end.Status == abi.StatusKernelPanic && end.Exit.ByKernel {
+				return nil, fmt.Errorf("while exploring: %s", strings.Join(end.Messages, "\n"))
+			}
+			r.ending, r.status, r.caller = abi.EndExit, end.Status, end.Exit.Caller
+			r.stderr = string(stderr)
+			for _, message := range end.Messages {
+				r.stderr += "\nfatal error: " + message
+			}
+			return r, nil
+		}
+	}
+}

@@ -1,0 +1,119 @@
+package explore
+
+import (
+	"maps"
+	"slices"
+
+	"pvos/internal/abi"
+)
+
+// A profile is what the randomized strategies know of a program.
+type profile struct {
+	racy      abi.SiteSet
+	steps     int        // of the first run
+	choices   int        // how many of them mattered
+	contested []interest // things that several actors use, and not only to read
+}
+
+// An interest is the steps that touch some things: where, and how many of each actor.
+type interest struct {
+	sites  []abi.Addr
+	counts []uint16
+}
+
+func newProfile(r *run) *profile {
+	p := &profile{steps: len(r.steps)}
+	p.learn(r)
+	type use struct {
+		interest
+		actors  int
+		written bool
+	}
+	things := map[thing]*use{}
+	for _, s := range r.steps[1:] {
+		e := s.entries[0]
+		if e.Op <= abi.OpWrite && !p.racy.Has(e.PC) {
+			continue
+		}
+		p.choices++
+		// A step's own thing follows those that all steps of its kind touch.
+		n := slices.IndexFunc(s.touches, func(t touch) bool { return t.thing < suspension })
+		if n < 0 {
+			continue
+		}
+		t := s.touches[n]
+		if things[t.thing] == nil {
+			things[t.thing] = &use{interest: interest{counts: make([]uint16, len(r.actors))}}
+		}
+		u := things[t.thing]
+		if u.counts[s.actor]++; u.counts[s.actor] == 1 {
+			u.actors++
+		}
+		if u.written = u.written || t.writes; !slices.Contains(u.sites, e.PC) {
+			u.sites = append(u.sites, e.PC)
+		}
+	}
+	for _, t := range slices.Sorted(maps.Keys(things)) {
+		if u := things[t]; u.actors > 1 && u.written {
+			p.contested = append(p.contested, u.interest)
+		}
+	}
+	return p
+}
+
+// learn notes the accesses whose timing matters.
+func (p *profile) learn(r *run) {
+	for _, race := range r.races {
+		p.racy.Add(r.entry(race.first).PC)
+		p.racy.Add(r.entry(race.second).PC)
+	}
+	for _, s := range r.steps {
+		for _, t := range s.touches {
+			if t.bytes != 0 && !t.plain && s.entries[t.entry].Op <= abi.OpWrite { // the word of a TSL lock
+				p.racy.Add(s.entries[t.entry].PC)
+			}
+		}
+	}
+}
+
+// mix is the order in which the strategies take turns.
+var mix = [...]abi.Strategy{abi.Sites, abi.POS, abi.SURW, abi.Sites, abi.PCT, abi.POS, abi.Sites, abi.SURW, abi.PCT, abi.Sites, abi.Walk}
+
+// plan returns the n-th randomized schedule of a seed.
+func (p *profile) plan(seed uint64, n int, onlyWalk bool) *plan {
+	state := abi.Mix(seed) + uint64(n)<<20
+	random := func() uint64 {
+		state++
+		return abi.Mix(state * abi.MixStep)
+	}
+	racy := p.racy
+	plan := &plan{
+		strategy: mix[n%len(mix)], seed: random(), luck: random(), racy: &racy,
+		patience: 2 * p.steps, hasty: random()%2 == 0, thorough: random()%8 == 0,
+	}
+	if onlyWalk {
+		plan.strategy, plan.hasty = abi.Walk, true
+	}
+	switch plan.strategy {
+	case abi.PCT:
+		plan.depth, plan.length = 1+int(random()%3), p.choices
+		if plan.thorough {
+			plan.length = p.steps
+		}
+	case abi.SURW:
+		plan.interesting = new(abi.SiteSet)
+		for range min(1+random()%2, uint64(len(p.contested))) {
+			chosen := p.contested[random()%uint64(len(p.contested))]
+			for _, pc := range chosen.sites {
+				plan.interesting.Add(pc)
+			}
+			if plan.counts == nil {
+				plan.counts = make([]uint16, len(chosen.counts))
+			}
+			for a, count := range chosen.counts {
+				plan.counts[a] += count
+			}
+		}
+	}
+	return plan
+}

@@ -1,0 +1,109 @@
+package explore
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/linux"
+	"pvos/kernel/vm"
+	"pvos/sched"
+)
+
+// called is the index, plus 1, of the entry for the call being served.
+var called uint64
+
+// Call returns when the kernel call that the running thread makes is the explorer's choice.
+func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) {
+	called = 0
+	run.begun = run.begun || c == abi.CallBegin
+	if t := h.Self(); !run.begun || t.Handle == 0 || t.Lent || !isStep(c) {
+		return
+	}
+	// If it is held, it must make the same call again.
+	f := &h.Frame
+	f.X[riscv64.A0], f.X[riscv64.A1], f.X[riscv64.A2] = uint64(c), uint64(a), b
+	f.X[riscv64.A3], f.X[riscv64.A4], f.X[riscv64.A7] = uint64(pointer), uint64(site), abi.Gate
+	f.PC, f.Whole = f.PC-riscv64.EcallSize, true
+	blocked := abi.Interrupted
+	next := abi.Entry{Op: abi.OpCall, Size: uint32(c), Addr: abi.Addr(a), PC: site, Value: uint64(blocked)}
+	if c == abi.CallExit {
+		next = abi.Entry{Op: abi.OpGoexit, Addr: abi.Addr(h.Self().Handle)}
+	}
+	self := hold(h, next, 0)
+	f.PC, f.Whole = f.PC+riscv64.EcallSize, false
+
+	self.do(next)
+	switch {
+	case c == abi.CallExit:
+		retire(self)
+		return
+	case c == abi.CallYield:
+	case c == abi.CallDelay:
+		changed(self, anyCall, anyCall)
+	case !polls(c):
+		self.progress()
+		changed(self, anyCall, anyCall)
+	}
+	called = exchange().Entries
+}
+
+// isStep reports whether a call can affect another process, or be affected by one.
+func isStep(c abi.Call) bool {
+	switch c {
+	case abi.CallCreateSem, abi.CallStart, abi.CallSelf, abi.CallHart, abi.CallHarts, abi.CallAudit:
+		return false
+	}
+	return c < abi.CallAdopt || c == abi.CallBegin || c == abi.CallSettle
+}
+
+// Returned logs the result of a call that did not block.
+func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call, r abi.Result) {
+	if called != 0 {
+		entry(called - 1).Value = uint64(r)
+	}
+	switch {
+	case !run.planned:
+	case r == abi.NoSpare && Actors < abi.MaxProcesses:
+		finish(h, abi.EndCrowded)
+	case c == abi.CallTryWait && r == abi.OK:
+		current(h).progress()
+		changed(current(h), anyCall, anyCall)
+	case (c == abi.CallCreateSem || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
+		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), Value: uint64(r)})
+		record(abi.Entry{})
+		record(abi.Entry{})
+		name := riscv64.At[abi.Name](entryAt(exchange().Entries - 2))
+		name.Len = uint8(min(b, uint64(len(name.Bytes))))
+		vm.Copy(pointer, name.Bytes[:name.Len], false)
+	}
+}
+
+// Syscall sees a call of Go's runtime before it is served.
+func Syscall(h *sched.Hart) {
+	if !run.planned || linux.Ending() {
+		return
+	}
+	x := &h.Frame.X
+	switch x[riscv64.A7] {
+	case linux.SysExitGroup:
+		if x[riscv64.A0] == 0 { // others may still have a failure in them
+			exit := abi.Entry{Op: abi.OpExit}
+			hold(h, exit, 0).do(exit)
+		}
+	case linux.SysYield:
+		if sched.RL.Head == sched.None {
+			stalled(h)
+		}
+	case linux.SysRead:
+		if x[riscv64.A0] == 0 {
+			note(abi.NoteInput)
+		}
+	case linux.SysWrite, linux.SysClockGettime:
+		if a := find(h); a != nil {
+			a.looks = 0 // a loop that prints, or watches the clock, does not spin
+		}
+	}
+	disturbed = true
+}
+
+// Fenced sees a suspended process come back to its own code.
+func Fenced(h *sched.Hart) { current(h) }

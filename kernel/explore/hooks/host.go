@@ -1,0 +1,3 @@
+//go:build !riscv64
+
+package hooks
