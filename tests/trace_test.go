@@ -136,6 +136,13 @@ func TestFailedRunsStillYieldTheTrace(t *testing.T) {
 	if file := readChromeTrace(t, path); file.OtherData.Ending != "deadlock" || !file.has("sleeper", "sleeping") || !file.has("receiver", "parked by Go") {
 		t.Errorf("after a deadlock the trace has %+v", file)
 	}
+	u := sitAt(t, scene("busy", "-trace", path).Args...)
+	u.press("", "in place")
+	u.press("\x03", "events in", "interrupted")
+	u.cmd.Wait()
+	if file := readChromeTrace(t, path); file.OtherData.Ending != "cut short" || !file.has("late", "DELAY") {
+		t.Errorf("after Ctrl-C the trace has %+v", file)
+	}
 }
 
 func TestLongRunHasEveryRowAndSaysWhatTheTimelineDropped(t *testing.T) {

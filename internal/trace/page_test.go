@@ -26,6 +26,9 @@ type browser struct {
 func startChromium(t *testing.T) context.Context {
 	path, err := exec.LookPath("chromium")
 	if err != nil {
+		path, err = exec.LookPath("chromium-browser")
+	}
+	if err != nil {
 		t.Skip("chromium is not on PATH; make test installs it")
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
