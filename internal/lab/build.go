@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/parser"
-	"go/token"
 	"maps"
 	"os"
 	"path"
@@ -81,30 +79,6 @@ func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Opti
 		img.Sources.Files["pvos@v0.0.0/"+name] = image.SourceFile{Shown: shown, Path: onDisk, Text: text}
 	}
 	return img, nil
-}
-
-// watch turns each use x.f of one of the fields into (*pvosWatch(&x.f)), on the
-// same line. So a lab can tell that a lock is not held without needing a race
-// to go wrong.
-func watch(text []byte, fields []string) []byte {
-	fset := token.NewFileSet()
-	file, err := parser.ParseFile(fset, "", text, parser.SkipObjectResolution)
-	if err != nil {
-		return text // assembly
-	}
-	imports := importsOf(file)
-	before := make([]string, len(text)+1)
-	for sel := range selectors(file) {
-		if slices.Contains(fields, sel.Sel.Name) && imports[qualifier(sel)] == nil {
-			before[sel.Pos()-file.FileStart] += "(*pvosWatch(&"
-			before[sel.End()-file.FileStart] += "))"
-		}
-	}
-	var out []byte
-	for i, b := range append(slices.Clip(text), '\n') {
-		out = append(append(out, before[i]...), b)
-	}
-	return out
 }
 
 // maxImage leaves the machine most of its RAM.

@@ -5,11 +5,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
 	"pvos/internal/build"
+	"pvos/internal/display"
 	"pvos/internal/image"
 )
 
@@ -121,12 +121,9 @@ func (l *Lab) prepare(ctx context.Context, files Files, dir string) (images map[
 
 // Command returns a shell command in which pvos can find the lab.
 func (l *Lab) Command(words ...string) string {
-	command := "pvos"
+	command := "pvos " + display.Command(words...)
 	if l.Folder != "" {
-		command = PathEnv + "=" + quote(l.Folder) + " pvos"
-	}
-	for _, word := range words {
-		command += " " + quote(word)
+		return PathEnv + "=" + display.Command(l.Folder) + " " + command
 	}
 	return command
 }
@@ -137,15 +134,6 @@ func (l *Lab) replay(c Check, dir string, flags ...string) string {
 		dir = "./" + dir
 	}
 	return l.Command(slices.Concat([]string{"run"}, flags, []string{dir, "--", c.Name})...)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:@%+,-]+$`)
-
-func quote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
 // Write prints the result for the student.

@@ -64,7 +64,7 @@ type Lab struct {
 	Standalone bool                // and they can also be explored as a program's
 	Imports    map[string][]string // the packages that a student may use, and of each which names; none is all
 	Channels   bool                // allows channels and the go statement
-	Watch      []string            // fields whose every use goes through the lab's pvosWatch
+	Watch      []string            // functions, methods and fields whose use the lab's kernel files see
 	Checks     []Check
 
 	Folder string `json:"-"` // absolute; "" for a lab that comes with pvos

@@ -85,14 +85,14 @@ func Done(p sys.Process) bool { return p.State() == sys.Exited }
 // has not happened by then cannot happen until main does something.
 func Settle() {
 	if explored() {
-		sys.Delay(time.Hour) // so long a delay ends only when the others wait, or spin
+		syscall.RawSyscall(abi.Gate, uintptr(abi.CallSettle), 0, 0) // returns when the others wait, or spin
 		p, ok := restless()
 		Require(!ok, "%v waits by spinning; a process that cannot go on must block", p)
 		return
 	}
 	// A process could be woken behind our back, but it would be dispatched, or
 	// still be ready at the second look.
-	for ; ; sys.Yield() {
+	for ; ; sys.Delay(20 * time.Microsecond) {
 		before := dispatches()
 		_, first := restless()
 		_, second := restless()

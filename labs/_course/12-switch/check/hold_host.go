@@ -1,0 +1,5 @@
+//go:build !riscv64
+
+package main
+
+func hold(before, after *registers) { panic("this runs only on pvos") }

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"sync/atomic"
+	"time"
+
+	"pvos/labs/judge"
+	"pvos/sys"
+)
+
+func main() {
+	judge.Main(judge.Scenarios{
+		"boot":     func() { judge.Spawn("child", func() {}) },
+		"calls":    calls,
+		"integers": func() { preempt(2, integersKept) },
+		"floats":   func() { preempt(2, floatsKept) },
+		"harts": func() {
+			judge.Load()
+			preempt(6, func(before, after *registers) { integersKept(before, after); floatsKept(before, after) })
+		},
+	})
+}
+
+func calls() {
+	s := sys.CreateSem("s", 0)
+	judge.Arrive("waiter", func() {
+		for _, want := range []error{nil, sys.ErrDeleted} {
+			got := s.WaitFor(sys.Forever)
+			judge.Require(got == want, "a wait ended with %v, and its waker said %v", got, want)
+		}
+	})
+	s.Signal()
+	judge.Settle()
+	got := s.WaitFor(time.Microsecond)
+	judge.Require(got == sys.ErrTimeout, "a wait that nobody signalled ended with %v", got)
+	runtime.GC() // its signals make the kernel edit statewords
+	s.Delete()
+}
+
+// registers is what hold loads and stores.
+type registers struct {
+	x, f [32]uint64
+	fcsr uint64
+}
+
+// preempt has each process hold values of its own in all registers, until the
+// others have cut in often enough.
+func preempt(processes int, kept func(before, after *registers)) {
+	const enough = 60
+	var last, cuts atomic.Int64
+	for id := range int64(processes) {
+		judge.Spawn(fmt.Sprint("P", id+1), func() {
+			var before, after registers
+			for n := range uint64(32) {
+				before.x[n] = (0xa0+uint64(id))<<56 | n
+				before.f[n] = (0xf0+uint64(id))<<56 | n
+			}
+			before.fcsr = uint64(id%4)<<5 | uint64(id+1) // a rounding mode, and flags
+			for cuts.Load() < enough {
+				last.Store(id)
+				hold(&before, &after)
+				if last.Load() != id {
+					cuts.Add(1)
+				}
+				kept(&before, &after)
+			}
+		})
+	}
+}
+
+func integersKept(before, after *registers) {
+	const sp, g = 2, 27 // without which we would not be here
+	for n := 1; n < 32; n++ {
+		if n != sp && n != g && after.x[n] != before.x[n] {
+			judge.Require(false, "register X%d held %#x before a preemption, and %#x after it", n, before.x[n], after.x[n])
+		}
+	}
+}
+
+func floatsKept(before, after *registers) {
+	for n := range 32 {
+		if after.f[n] != before.f[n] {
+			judge.Require(false, "register F%d held %#x before a preemption, and %#x after it", n, before.f[n], after.f[n])
+		}
+	}
+	judge.Require(after.fcsr == before.fcsr, "FCSR held %#x before a preemption, and %#x after it", before.fcsr, after.fcsr)
+}
