@@ -53,7 +53,8 @@ func (img *Image) Source(l Location) string {
 
 // Lines returns all of the file that a Location names.
 func (img *Image) Lines(shown string) []string {
-	file := SourceFile{Path: filepath.Join(img.Sources.StdDir, shown)}
+	// A name may come from the guest, so it must not lead out of StdDir.
+	file := SourceFile{Path: filepath.Join(img.Sources.StdDir, filepath.Clean("/"+shown))}
 	for _, f := range img.Sources.Files {
 		if f.Shown == shown {
 			file = f
