@@ -5,7 +5,7 @@ package pvos
 import "embed"
 
 // Sources holds the kernel, package sys, the demos and the labs without their
-// solutions, by their paths here.
+// solutions, by their paths here. It holds the command too, for Gradescope to build.
 //
-//go:embed go.mod go.sum arch boot demos internal kernel labs/_course labs/judge qemu sched sem sys
+//go:embed embed.go go.mod go.sum arch boot cmd demos internal kernel labs/_course labs/judge qemu sched sem sys
 var Sources embed.FS

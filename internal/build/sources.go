@@ -97,3 +97,10 @@ func (c cache) leaseSources() (dir string, lease *os.File, err error) {
 	})
 	return dir, lease, err
 }
+
+// CommandSources returns, by their paths, the files that build this command.
+func CommandSources() map[string][]byte {
+	files := maps.Clone(embeddedTree().files)
+	files["go.mod"], _ = pvos.Sources.ReadFile("go.mod")
+	return files
+}
