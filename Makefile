@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test lint pvos
+.PHONY: run test test-labs lint pvos dist test-install
 
 run: pvos
 	@sh .ci/need qemu
@@ -21,6 +21,31 @@ pvos:
 test:
 	@sh .ci/need go qemu gdb chromium spin cc
 	go test -count=1 -timeout 30m ./...
+
+# Every right and wrong solution of every lab; `make test` takes a sample.
+test-labs:
+	@sh .ci/need go qemu
+	go test -count=1 -timeout 60m ./tests -run '^TestLab' -alllabs
+
+test-install:
+	@sh .ci/need go qemu
+	go test -count=1 -timeout 40m -run 'TestInstall|TestGradescope' ./tests -install
+
+DIST := dist
+PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+
+# COPYFILE_DISABLE keeps macOS's tar from adding its ._ files.
+dist:
+	@sh .ci/need go
+	@set -e; mkdir -p "$(DIST)"; stage=$$(mktemp -d); trap 'rm -rf "$$stage"' EXIT; \
+	for platform in $(PLATFORMS); do \
+		name=pvos-$$platform; echo "$(DIST)/$$name.tar.gz"; \
+		CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} \
+			go build -trimpath -ldflags=-s -o "$$stage/$$name/pvos" ./cmd/pvos; \
+		cp -R docs $(wildcard README.md) "$$stage/$$name"; \
+		COPYFILE_DISABLE=1 tar -czf "$(DIST)/$$name.tar.gz" -C "$$stage" $$name; \
+	done
+	cd "$(DIST)" && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) $(PLATFORMS:%=pvos-%.tar.gz) >SHA256SUMS
 
 lint: bin/$(STATICCHECK)/staticcheck
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -90,6 +90,9 @@ func (o *Output) Add(g Grade) error {
 func folderName(name string) string {
 	const most = 200 // bytes, which leaves room for newFolder's number
 	name = strings.ToValidUTF8(name[:min(len(name), most)], "")
+	if strings.HasPrefix(name, ".") { // it would be hidden, or be the folder above
+		name = "_" + name
+	}
 	return strings.Map(func(r rune) rune {
 		if strings.ContainsRune(`/\:*?"<>|`, r) {
 			return '_'

@@ -54,6 +54,7 @@ goroot=$("$go" env GOROOT)
 CGO_ENABLED=0 go build -C "$root/source/pvos" -buildvcs=false -o "$tools/bin/pvos" ./cmd/pvos
 
 if ! pvos doctor; then
+	echo 'setup.sh: getting a newer QEMU'
 	borrow qemu-system-misc
 	libraries=$(echo "$tools"/borrowed/usr/lib/*-linux-gnu)
 	[ -e borrowed/usr/bin/qemu-system-riscv64 ] || borrow qemu-system-riscv
