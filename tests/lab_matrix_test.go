@@ -149,7 +149,7 @@ func TestLabSolutions(t *testing.T) {
 					t.Fatalf("want the reason %q, got:\n%s", reason, text)
 				}
 				if strings.Contains(text, "it hangs") && !*allLabs {
-					return // its replay takes ten seconds
+					return // its replay takes seven seconds
 				}
 				if r := paste(t, replay); !slices.Contains([]int{2, 120, 121, 122, 123, 124}, r.Status) {
 					t.Fatalf("want the replay to fail too, got %v", r)

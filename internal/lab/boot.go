@@ -3,7 +3,6 @@ package lab
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/display"
 	"pvos/internal/image"
 	"pvos/internal/report"
 	"pvos/qemu"
@@ -44,13 +44,14 @@ func (l *Lab) boot(ctx context.Context, img *image.Image, r *Result, o Options) 
 		}
 		if r.Summary, r.Story = t.verdict(); r.Summary != "" {
 			if t.stopped != "" || t.overran() {
-				flags = append(flags, "-timeout", "5s")
+				flags = append(flags, "-timeout", "2s")
 			}
 			r.Replay = l.replay(r.Check, o.Dir, flags...)
 			return nil
 		}
 	}
-	if r.Passed, r.Summary = true, fmt.Sprintf("%d seeded runs", r.Seeds); r.Seeds == 0 {
+	r.Passed, r.Summary = true, fmt.Sprintf("runs with the seeds 1 to %d", r.Seeds)
+	if r.Seeds == 0 {
 		r.Summary = fmt.Sprintf("a run on %d harts", r.Harts)
 	}
 	return nil
@@ -181,10 +182,8 @@ func (t *trial) verdict() (summary, story string) {
 	case t.stopped != "":
 		summary = t.stopped
 	case t.lost != nil:
-		summary, _, _ = strings.Cut(t.lost.Error(), "\n")
-		if _, ok := errors.AsType[*qemu.CrashError](t.lost); !ok {
-			summary = "the machine stopped without a word from the kernel: " + summary
-		}
+		cause, _, _ := strings.Cut(t.lost.Error(), "\n")
+		summary = "the machine stopped without a word from the kernel: " + display.Text(cause)
 	case o.Exit.ByKernel && o.Status == abi.StatusDeadlock:
 		summary = "deadlock: someone waits for ever"
 	case o.Status != abi.StatusOK && len(firstLine) > 0:

@@ -37,6 +37,9 @@ func Build(ctx context.Context, o build.Options) (*image.Image, error) {
 	return l.build(ctx, files, o)
 }
 
+// beginFile makes the explorer begin before the student's package is initialized.
+const beginFile = "begin.pvos.go"
+
 // build links the check program with files, which are said to lie in o.Program.
 func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.Image, error) {
 	dir := o.Program
@@ -52,6 +55,9 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 			staged[check] = bytes.ReplaceAll(text, []byte(`"pvos/`+pkg+`"`), []byte(`"`+studentModule+"/"+pkg+`"`))
 		}
 		staged[name] = text
+		if o.Instrument {
+			staged[path.Join(pkg, beginFile)] = fmt.Appendf(nil, "package %s\n\nimport _ \"pvos/kernel/explore/hooks\"\n", packageOf(text))
+		}
 	}
 	return buildStaged(ctx, staged, dir, o)
 }
@@ -113,8 +119,10 @@ func buildStaged(ctx context.Context, staged Files, dir string, o build.Options)
 		if file.Own {
 			file.Shown = rename.Replace(file.Shown)
 			file.Path, _ = filepath.Abs(file.Shown)
-			img.Sources.Files[recorded] = file
+		} else if staged[file.Shown] != nil {
+			file.Shown = "pvos/" + file.Shown // the kernel's own, beside the student's of the same name
 		}
+		img.Sources.Files[recorded] = file
 	}
 	return img, nil
 }

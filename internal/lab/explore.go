@@ -3,6 +3,7 @@ package lab
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"pvos/internal/explore"
@@ -12,6 +13,9 @@ import (
 // steps is the length of a schedule that counts as endless. Those of a right
 // solution have some hundreds.
 const steps = 20_000
+
+// judgeLooks are the rows of a story in which judge.Settle looks at a process.
+var judgeLooks = regexp.MustCompile(`(?m)^ +State\([^|\n]*[ |]*\n`)
 
 // explore carries out a check that searches schedules.
 func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Options) error {
@@ -23,7 +27,7 @@ func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Option
 		return err
 	case found.Verdict != explore.OK:
 		r.Summary, _, _ = strings.Cut(plainFailure(found.Message), " (if it only needs more") // a lab's bound is fixed
-		r.Story = strings.Replace(found.Story, found.Message, r.Summary, 1)
+		r.Story = strings.Replace(judgeLooks.ReplaceAllString(found.Story, ""), found.Message, r.Summary, 1)
 		r.Replay = l.replay(r.Check, o.Dir, "-replay", found.Replay)
 	case found.Exhausted:
 		r.Passed, r.Summary = true, fmt.Sprintf("every schedule is covered, by running %d", found.Schedules)

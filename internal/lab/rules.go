@@ -76,8 +76,8 @@ func (l *Lab) goFaults(shown string, text, starter []byte) (faults []error) {
 	refuse := func(n ast.Node, format string, args ...any) {
 		faults = append(faults, fmt.Errorf("%v: %s", fset.PositionFor(n.Pos(), false), fmt.Sprintf(format, args...)))
 	}
-	if given, _ := parser.ParseFile(token.NewFileSet(), "", starter, parser.PackageClauseOnly); given.Name.Name != file.Name.Name {
-		refuse(file.Name, "the package must stay %s, as in the starter", given.Name.Name)
+	if given := packageOf(starter); given != file.Name.Name {
+		refuse(file.Name, "the package must stay %s, as in the starter", given)
 	}
 	for _, group := range file.Comments {
 		for _, c := range group.List {
@@ -129,6 +129,11 @@ func assemblyFaults(shown string, text []byte) (faults []error) {
 		}
 	}
 	return faults
+}
+
+func packageOf(text []byte) string {
+	file, _ := parser.ParseFile(token.NewFileSet(), "", text, parser.PackageClauseOnly)
+	return file.Name.Name
 }
 
 func importPath(spec *ast.ImportSpec) string {
