@@ -30,8 +30,8 @@ func (*Core) Install(abi.Addr, Code) { panic(needsQEMU) }
 func WaitInterrupt()                 { panic(needsQEMU) }
 func Protect(root, end abi.Addr)     { panic(needsQEMU) }
 func Fence(bool)                     { panic(needsQEMU) }
-func SAVESW(*Stateword)              { panic(needsQEMU) }
-func LOADSW(*Stateword)              { panic(needsQEMU) }
+func SAVESW(*Stateword)              {}
+func LOADSW(*Stateword)              {} // so Dispatch returns, with the next PID
 func Pending() Interrupts            { panic(needsQEMU) }
 func Enable(Interrupts)              { panic(needsQEMU) }
 func FlushTLB()                      { panic(needsQEMU) }
