@@ -84,6 +84,7 @@ func TestGradeClass(t *testing.T) {
 		"utf16/before.go":            "\xff\xfe" + strings.Join(strings.Split(right, ""), "\x00") + "\x00",
 		"embed/before.go":            "package before\nimport _ \"embed\"\n//go:embed go.mod\nvar s string\n",
 		"line/before.go":             right + "//line " + private + ":1\nfunc init() { panic(0) }\n",
+		"cr/before.go":               strings.ReplaceAll(right, "\n", "\r"),
 		"link/notes.txt":             "",
 		"cut.zip":                    "PK\x03\x04",
 	})
@@ -99,6 +100,7 @@ func TestGradeClass(t *testing.T) {
 		"utf16":      {"0", "refused", "UTF-16"},
 		"embed":      {"0", "refused", "//go:embed"},
 		"line":       {"0", "refused", "//line"},
+		"cr":         {"0", "refused", "CR alone"},
 		"link":       {"0", "refused", "symbolic link"},
 		"cut":        {"0", "refused", "cut short"},
 	} {
@@ -120,8 +122,8 @@ func TestGradeClass(t *testing.T) {
 			t.Errorf("%s shows the host's files: %s", report, text)
 		}
 	}
-	if len(reports) != 8 || len(rows) != 8 {
-		t.Errorf("want 8 reports and rows, got %q and %q", reports, rows)
+	if len(reports) != 9 || len(rows) != 9 {
+		t.Errorf("want 9 reports and rows, got %q and %q", reports, rows)
 	}
 }
 

@@ -55,7 +55,9 @@ func (l *Lab) admit(files Files, dir string) (Files, error) {
 		case len(text) > maxFileSize:
 			faults = append(faults, fmt.Errorf("%q is larger than %d KiB; is it the right file?", shown, maxFileSize>>10))
 		case !utf8.Valid(text) || bytes.IndexByte(text, 0) >= 0:
-			faults = append(faults, fmt.Errorf("%q is not UTF-8 text (UTF-16, perhaps); save it again with the encoding UTF-8", shown))
+			faults = append(faults, fmt.Errorf("%q is not UTF-8 text (it may be UTF-16, or a legacy code page); save it again with the encoding UTF-8", shown))
+		case !bytes.ContainsRune(text, '\n') && bytes.ContainsRune(text, '\r'):
+			faults = append(faults, fmt.Errorf("%q ends its lines with CR alone; save it again with LF or CRLF", shown))
 		case path.Ext(name) == ".go":
 			faults = append(faults, l.goFaults(shown, text, l.Starter()[name])...)
 		default:
