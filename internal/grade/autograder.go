@@ -25,7 +25,7 @@ var (
 // WriteAutograder writes, to a new file, the zip that has Gradescope grade l
 // with the given release of Go.
 //
-// The zip holds pvos as source, which setup.sh builds. So it is the same
+// The zip holds pvos as source, which setup.sh builds. So it works
 // whatever machine makes it, and whatever machine runs it.
 func WriteAutograder(path string, l *lab.Lab, goRelease string) error {
 	files := map[string][]byte{"setup.sh": setupScript, "run_autograder": runScript, "go-release": []byte(goRelease + "\n")}

@@ -56,8 +56,7 @@ CGO_ENABLED=0 go build -C "$root/source/pvos" -buildvcs=false -o "$tools/bin/pvo
 if ! pvos doctor; then
 	echo 'setup.sh: getting a newer QEMU'
 	borrow qemu-system-misc
-	libraries=$(echo "$tools"/borrowed/usr/lib/*-linux-gnu)
-	[ -e borrowed/usr/bin/qemu-system-riscv64 ] || borrow qemu-system-riscv
+	libraries=$tools/borrowed/usr/lib/$(uname -m)-linux-gnu
 	printf '#!/bin/bash\nexec %q --library-path %q %q "$@"\n' "$libraries"/ld-linux*.so.? "$libraries" \
 		"$tools/borrowed/usr/bin/qemu-system-riscv64" >bin/qemu-system-riscv64
 	chmod +x bin/qemu-system-riscv64
