@@ -13,6 +13,8 @@ import (
 )
 
 // call serves a kernel call: step 3 of the trap entry. It trusts no argument.
+//
+//go:nosplit
 func call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) (r abi.Result) {
 	self := h.Self()
 	self.Site = site

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"sync/atomic"
+
 	"pvos/internal/abi"
 	"pvos/kernel/linux"
 	"pvos/qemu/virt"
@@ -38,10 +40,21 @@ func stuck() bool {
 
 func deadlock(h *sched.Hart) { condemn(h, abi.StatusDeadlock) }
 
+var reporting atomic.Bool
+
+func standStill(h *sched.Hart) {
+	for reporting.Load() {
+		h.Attend()
+	}
+}
+
 // condemn ends the run with a report, soon.
 func condemn(h *sched.Hart, status abi.Status) {
 	if linux.Condemn(status) {
+		reporting.Store(true)
+		h.Sync() // the others stop in standStill, so that the report is of one moment
 		report(status)
+		reporting.Store(false)
 		linux.Finish(h)
 	}
 }

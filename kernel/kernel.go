@@ -38,6 +38,7 @@ var started atomic.Bool
 func Install(id sched.HartID, stackTop abi.Addr) *sched.Hart {
 	h := &sched.Harts[id]
 	h.ID = id
+	h.SetPID(sched.None)
 	h.Install(stackTop, riscv64.CodeOf(trap))
 	return h
 }

@@ -55,6 +55,7 @@ func interrupts(h *sched.Hart) (over bool) {
 	if pending&riscv64.IPI != 0 {
 		virt.ClearIPI(int(h.ID)) // first, so that one sent from now on is not lost
 		h.Attend()
+		standStill(h)
 	}
 	if pending&riscv64.External != 0 {
 		linux.Input(h)

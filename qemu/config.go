@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"pvos/internal/abi"
 )
@@ -43,6 +44,8 @@ type Config struct {
 	Options   []string // kernel options; see SetOption
 	Icount    bool     // time is the count of instructions, so that the run repeats exactly
 	GDBSocket string   // if set, the machine waits at reset for gdb on this Unix socket
+
+	trace abi.Addr
 }
 
 // SetOption gives the kernel one of the abi.Opt options.
@@ -64,6 +67,18 @@ func (c *Config) Share(size int) abi.Addr {
 func (c *Config) Seed(seed uint64) {
 	c.Harts, c.Icount = 1, true
 	c.SetOption(abi.OptSeed, seed)
+	// Recording takes instructions, and so moves the preemptions. It is always on,
+	// so that asking for a trace does not change the run that one wants to see.
+	c.Trace()
+}
+
+// Trace has the kernel record events, and returns the address of its abi.TraceBuffer.
+func (c *Config) Trace() abi.Addr {
+	if c.trace == 0 {
+		c.trace = c.Share(int(unsafe.Sizeof(abi.TraceBuffer{})))
+		c.SetOption(abi.OptTrace, uint64(c.trace))
+	}
+	return c.trace
 }
 
 // Check says what is wrong with the Config, in the words of the command line.

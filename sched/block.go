@@ -28,7 +28,7 @@ func (h *Hart) block(t *TCB, reason abi.Reason, object abi.Handle, expires virt.
 	}
 	t.Place, t.Reason, t.Object, t.Expires = Blocked, reason, object, expires
 	h.trace(abi.EventBlock, t, int32(reason))
-	h.PID = None
+	h.SetPID(None)
 	if t.poked {
 		h.lend(t)
 	} else if expires != virt.Never {

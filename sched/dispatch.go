@@ -60,7 +60,7 @@ func (h *Hart) Dispatch() abi.Result {
 	if RL.Head == None {
 		h.idle()
 	}
-	h.PID = next()
+	h.SetPID(next())
 	t := h.Self()
 	if Checked && t.Place != Ready {
 		riscv64.Panic("Dispatch: next returned a TCB that was not on RL")
@@ -128,7 +128,7 @@ func (h *Hart) Yield(why abi.EventKind) abi.Result {
 		t.setResult(abi.OK)
 	}
 	t.lock.Acquire(RankTCB)
-	h.PID = None
+	h.SetPID(None)
 	h.ready(t)
 	t.lock.Release(RankTCB)
 	return h.Dispatch()

@@ -60,17 +60,22 @@ func (h *Hart) Launch(t *TCB) {
 	t.lock.Release(RankTCB)
 }
 
-// EndThread ends the running thread, and its process if it is one.
+// EndThread ends the running thread, and its process if it is one. It returns
+// only if that is suspended, and so may not exit yet.
 func (h *Hart) EndThread() {
 	t := h.Self()
 	family.lock.Acquire(RankFamily)
+	if t.Suspended {
+		family.lock.Release(RankFamily)
+		return
+	}
 	if t.Handle != 0 {
 		h.bury(t)
 	}
 	t.lock.Acquire(RankTCB)
 	t.Place = Free
 	h.trace(abi.EventGone, t, 0)
-	h.PID = None
+	h.SetPID(None)
 	t.lock.Release(RankTCB)
 	family.free.Attach(t.PID)
 	family.threads--
@@ -133,10 +138,17 @@ func (h *Hart) Start(p abi.Handle) abi.Result {
 }
 
 // Retire ends the running process, if the thread is one, and makes the thread
-// a spare. It is lent the hart, to tell Go's runtime that it will wait long.
+// a spare. It is lent the hart, and waits by Continue.
+// A suspended process may not exit: it is parked, and told to ask again.
 func (h *Hart) Retire() abi.Result {
 	t := h.Self()
 	family.lock.Acquire(RankFamily)
+	if t.Suspended {
+		family.lock.Release(RankFamily)
+		t.setResult(abi.BadState)
+		h.Park(virt.Never)
+		return abi.BadState
+	}
 	if t.Handle != 0 {
 		h.bury(t)
 	}

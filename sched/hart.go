@@ -2,6 +2,7 @@ package sched
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
@@ -18,7 +19,8 @@ type Hart struct {
 	riscv64.Core // first: the trap entry hands its address to the kernel
 
 	ID       HartID
-	PID      PID // the lecture's register: who is running, or None
+	PID      PID      // the lecture's register: who is running, or None
+	self     abi.Addr // of its TCB
 	Switches uint64
 
 	tick, alarm virt.Time // the end of the quantum; the soonest alarm set here
@@ -38,7 +40,10 @@ var (
 func Here() *Hart { return &Harts[riscv64.HartID()] }
 
 // Self returns the TCB of the running thread.
-func (h *Hart) Self() *TCB { return &Table[h.PID] }
+func (h *Hart) Self() *TCB { return riscv64.At[TCB](h.self) }
+
+// SetPID says who is running.
+func (h *Hart) SetPID(p PID) { h.PID, h.self = p, abi.Addr(uintptr(unsafe.Pointer(&Table[p]))) }
 
 // Sync returns once every hart has seen the page table and its thread's
 // Suspended flag as they are now. The caller must hold no lock: a hart that

@@ -19,13 +19,14 @@ const (
 	RankTCB
 	RankRL
 	RankMemory
+	RankPipes
 	RankTrace
 	ranks
 )
 
 var rankNames = [ranks]string{
 	"the family lock", "the SCB table's lock", "an SCB's lock", "a TCB's lock",
-	"RL's lock", "the memory lock", "the trace lock",
+	"RL's lock", "the memory lock", "the pipes' lock", "the trace lock",
 }
 
 // A Lock is a spin lock of the kernel. No interrupt can strike its holder,

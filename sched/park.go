@@ -22,7 +22,7 @@ func (h *Hart) Park(until virt.Time) {
 	riscv64.SAVESW(&t.Stateword)
 	t.Place = Parked
 	h.trace(abi.EventBlock, t, int32(abi.NotWaiting))
-	h.PID = None
+	h.SetPID(None)
 	h.setAlarm(t, until)
 	t.lock.Release(RankTCB)
 	h.Dispatch()

@@ -21,7 +21,7 @@ type Queue struct {
 	kind       queueKind
 }
 
-func (q *Queue) link(p PID) *PID { return &Table[p].link[q.kind%2] }
+func (q *Queue) link(p PID) *PID { return &Table[p].link[q.kind&1] }
 
 // Next returns what follows p, or None.
 func (q *Queue) Next(p PID) PID { return *q.link(p) }

@@ -83,13 +83,23 @@ func callWith(site abi.Addr, c abi.Call, a, b uint64, p unsafe.Pointer) abi.Resu
 	return r
 }
 
-// keepWaiting finishes a wait that has turned out to be a long one. Go's runtime
-// takes the goroutine to be in a system call, and so collects without it.
+// keepWaiting finishes a wait that was interrupted. If its time ran out, one
+// more call ends it.
+func keepWaiting(site abi.Addr) abi.Result {
+	if r := ecall(abi.CallContinue, 0, 0, nil, site); r != abi.Interrupted {
+		return r
+	}
+	return waitLong(site)
+}
+
+// waitLong tells Go's runtime that the goroutine is in a system call, so that it
+// collects without it. Plain entersyscall would not do: if the world stops just
+// then, the stop waits for the call to return.
 //
 //go:nosplit
 //go:noinline
-func keepWaiting(site abi.Addr) abi.Result {
-	entersyscall()
+func waitLong(site abi.Addr) abi.Result {
+	entersyscallblock()
 	r := abi.Interrupted
 	for r == abi.Interrupted {
 		r = ecall(abi.CallContinue, 0, 0, nil, site)

@@ -17,7 +17,7 @@ func ecall(abi.Call, uint64, uint64, unsafe.Pointer, abi.Addr) abi.Result {
 func ecallOn(c abi.Call, _ abi.Handle) abi.Result { return ecall(c, 0, 0, nil, 0) }
 func caller() abi.Addr                            { return 0 }
 func yieldThread()                                {}
-func entersyscall()                               {}
+func entersyscallblock()                          {}
 func exitsyscall()                                {}
 func stopTheWorld(uint8) worldStop                { return worldStop{} }
 func startTheWorld(worldStop)                     {}

@@ -22,8 +22,8 @@ func caller() abi.Addr
 // yieldThread offers the hart to others without becoming a process.
 func yieldThread()
 
-//go:linkname entersyscall runtime.entersyscall
-func entersyscall()
+//go:linkname entersyscallblock runtime.entersyscallblock
+func entersyscallblock()
 
 //go:linkname exitsyscall runtime.exitsyscall
 func exitsyscall()

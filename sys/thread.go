@@ -104,12 +104,14 @@ func serve(enlisted chan<- struct{}) {
 	runtime.LockOSThread()
 	ecall(abi.CallEnlist, 0, 0, nil, 0)
 	close(enlisted)
-	for {
-		p := processes[abi.Handle(keepWaiting(0)).Slot()].Load()
+	for handle := waitLong(0); ; handle = keepWaiting(0) {
+		p := processes[abi.Handle(handle).Slot()].Load()
 		body := p.body
 		p.body = nil // for the collector
 		body()
-		ecall(abi.CallExit, 0, 0, nil, 0)
+		for ecall(abi.CallExit, 0, 0, nil, 0) == abi.BadState { // suspended
+			runtime.Gosched() // the collector may be what woke us
+		}
 	}
 }
 

@@ -58,8 +58,7 @@ func (t *tracing) start(l *launch) error {
 		l.session.Stdout = t.options.Table
 	}
 	t.recorder = trace.NewRecorder(t.options)
-	t.buffer = l.config.Share(trace.BufferSize)
-	l.config.SetOption(abi.OptTrace, uint64(t.buffer))
+	t.buffer = l.config.Trace()
 	t.run = trace.Run{
 		Program: l.build.Program, Harts: l.config.Harts, Ending: "cut short", Failed: true,
 		Locate: func(pc abi.Addr) (trace.Site, bool) { return siteOf(l.image, pc) },

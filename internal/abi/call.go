@@ -41,7 +41,7 @@ const (
 	CallJoin      // process
 	CallState     // process; its State, with WaitingBit and WakeupWaitingBit
 	CallStart     // process, from CallClaim
-	CallExit      // the thread goes on as a spare; Interrupted
+	CallExit      // the thread goes on as a spare; Interrupted, or BadState while suspended
 	CallClaim     // 0, the name's length, the name; the handle of a spare thread, now the caller's child
 	CallSelf      // the handle
 	CallHart      // the hart's number

@@ -25,7 +25,8 @@ type Exchange struct {
 	Ending  Ending
 	Status  Status // if the program exited
 	Notes   Notes
-	_       [4]byte
+	Last    Actor // who made it exit, if known
+	_       [2]byte
 
 	Plan Plan
 }
@@ -57,6 +58,7 @@ const (
 	NoteWorldStopped
 	NoteLongStep
 	NoteNotSpinning
+	NoteTooMuchMemory
 )
 
 // A Strategy chooses the steps after a Plan's segments.
@@ -92,8 +94,9 @@ type Plan struct {
 	Depth    uint8 // PCT: how many of them change a priority
 	Hasty    bool  // delays and timeouts compete with other steps, and do not wait for a lull
 	Thorough bool  // every plain access is a choice, not only those in Racy
+	Crowd    bool  // spawning comes first, so that all are there from the start
 	Final    bool  // a replay: show the output, and end as any run does
-	_        [3]byte
+	_        [2]byte
 
 	Racy        SiteSet           // plain accesses that were seen in a race
 	Interesting SiteSet           // SURW

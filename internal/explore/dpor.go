@@ -33,6 +33,7 @@ type node struct {
 type sleeper struct {
 	actor   abi.Actor
 	touches []touch
+	partial bool
 }
 
 type branch struct {
@@ -151,11 +152,11 @@ func (t *tree) grow(b branch, r *run) {
 func (t *tree) advance(here *node, s *step, last bool) *node {
 	next := &node{parent: here, by: s.actor, depth: here.depth + 1, enabled: enabledAfter(here.enabled, s)}
 	for _, other := range here.asleep {
-		if !t.everyway && independent(other.touches, s.touches) {
+		if !t.everyway && !other.partial && !s.partial && independent(other.touches, s.touches) {
 			next.asleep = append(next.asleep, other)
 		}
 	}
-	here.asleep = append(here.asleep, sleeper{s.actor, slices.Clone(s.touches)})
+	here.asleep = append(here.asleep, sleeper{s.actor, slices.Clone(s.touches), s.partial})
 
 	// A step that s has made impossible is in no race, since it never happens: a
 	// timeout that a SIGNAL forestalled, or anything after the program's exit.

@@ -15,12 +15,13 @@ import (
 // A teller puts a failed run into words.
 type teller struct {
 	*run
-	program *Program
+	program     *Program
+	firstWrites map[abi.Addr]abi.Addr // where each address was first written
 }
 
 // explain returns the failure in a line, and the story of how it came about.
 func explain(p *Program, s setup, r *run) (message, story string) {
-	t := teller{r, p}
+	t := teller{r, p, r.firstWrites()}
 	var ending string
 	switch r.verdict {
 	case Race:
@@ -57,22 +58,6 @@ func (t teller) quote(at image.Location) string {
 
 func (t teller) source(at image.Location) string {
 	return display.Text(strings.ReplaceAll(t.program.Source(at), "\t", " "))
-}
-
-// variable names the memory of an entry, if it is a global's or a map.
-func (t teller) variable(e abi.Entry) string {
-	if e.Flags&abi.OfMap != 0 {
-		return "a map"
-	}
-	s, ok := t.program.SymbolAt(e.Addr)
-	if !ok || strings.Contains(s.Name, "..") {
-		return ""
-	}
-	name := strings.TrimPrefix(s.Name[strings.LastIndex(s.Name, "/")+1:], "main.")
-	if e.Addr != s.Addr {
-		name += fmt.Sprintf(" (at byte %d)", e.Addr-s.Addr)
-	}
-	return name
 }
 
 func (t teller) race() (message, ending string) {
@@ -113,7 +98,11 @@ func (t teller) panic() (message, ending string) {
 		return fmt.Sprintf("the program exited with status %d", t.status), ""
 	}
 	message = display.Text(t.stderr[at[0]:at[1]])
-	ending = fmt.Sprintf("Then: %s\n", message)
+	who := "a goroutine"
+	if t.ender != abi.ClockActor && int(t.ender) < len(t.actors) {
+		who = t.actors[t.ender].name
+	}
+	ending = fmt.Sprintf("Then %s fails: %s\n", who, message)
 	for _, frame := range frameLine.FindAllStringSubmatch(t.stderr[at[1]:], -1) {
 		if place := t.program.File(frame[1]); place.Own {
 			place.Line, _ = strconv.Atoi(frame[2])
@@ -127,7 +116,7 @@ func (t teller) runaway() (message, ending string) {
 	entries := t.steps[t.last()].entries
 	e := entries[len(entries)-1]
 	who := t.actors[min(int(e.Actor), len(t.actors)-1)].name
-	return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared", who),
+	return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared (if it only needs longer, raise -steps)", who),
 		fmt.Sprintf("Then %s runs on for ever.\n%s", who, t.quote(t.locate(e.PC)))
 }
 

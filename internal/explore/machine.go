@@ -22,15 +22,15 @@ type setup struct {
 
 // A plan is how to run one schedule; abi.Plan documents it.
 type plan struct {
-	segments          []abi.Segment
-	strategy          abi.Strategy
-	seed, luck        uint64
-	patience, length  int
-	depth             int
-	hasty, thorough   bool
-	racy, interesting *abi.SiteSet
-	counts            []uint16
-	avoid             []abi.Actor
+	segments               []abi.Segment
+	strategy               abi.Strategy
+	seed, luck             uint64
+	patience, length       int
+	depth                  int
+	hasty, thorough, crowd bool
+	racy, interesting      *abi.SiteSet
+	counts                 []uint16
+	avoid                  []abi.Actor
 }
 
 // usualPatience is long enough that a small program is never preempted for it.
@@ -41,7 +41,8 @@ func (s setup) logCapacity() int { return 3*s.steps + 8*abi.MaxActors }
 // configure prepares a machine for the explorer, and returns where its Exchange will be.
 func (s setup) configure(c *qemu.Config, p *Program) abi.Addr {
 	c.Image, c.Args = p.Probed, s.args
-	c.Seed(0)
+	c.Harts, c.Icount = 1, true
+	c.SetOption(abi.OptSeed, 0)
 	at := c.Share(int(unsafe.Sizeof(abi.Exchange{})) + s.logCapacity()*int(unsafe.Sizeof(abi.Entry{})))
 	c.SetOption(abi.OptExplore, uint64(at))
 	c.SetOption(abi.OptActors, uint64(s.actors))
@@ -56,9 +57,10 @@ func exchangeAt(m *qemu.Machine, at abi.Addr) exchange {
 }
 
 func (x exchange) put(s setup, p *plan) {
-	x.Entries, x.Ending, x.Notes, x.Status, x.Caller = 0, 0, 0, 0, 0
+	x.Entries, x.Ending, x.Notes, x.Status, x.Caller, x.Last = 0, 0, 0, 0, 0, 0
 	to := &x.Plan
-	to.Seed, to.Luck, to.Strategy, to.Depth, to.Hasty, to.Thorough = p.seed, p.luck, p.strategy, uint8(p.depth), p.hasty, p.thorough
+	to.Seed, to.Luck, to.Strategy, to.Depth = p.seed, p.luck, p.strategy, uint8(p.depth)
+	to.Hasty, to.Thorough, to.Crowd = p.hasty, p.thorough, p.crowd
 	to.Steps, to.Capacity = uint32(s.steps), uint32(s.logCapacity())
 	to.Patience, to.Length = uint32(max(p.patience, usualPatience)), uint32(p.length)
 	to.NumSegments = uint64(copy(to.Segments[:], p.segments))
@@ -79,7 +81,7 @@ func (x exchange) put(s setup, p *plan) {
 func (x exchange) take(s setup) *run {
 	first := (*abi.Entry)(unsafe.Add(unsafe.Pointer(x.Exchange), unsafe.Sizeof(*x.Exchange)))
 	r := parse(slices.Clone(unsafe.Slice(first, min(x.Entries, uint64(s.logCapacity())))))
-	r.ending, r.status, r.caller, r.notes = x.Ending, x.Status, x.Caller, x.Notes
+	r.ending, r.status, r.caller, r.ender, r.notes = x.Ending, x.Status, x.Caller, x.Last, r.notes|x.Notes
 	return r
 }
 

@@ -89,7 +89,7 @@ func (p *profile) plan(seed uint64, n int, onlyWalk bool) *plan {
 	racy := p.racy
 	plan := &plan{
 		strategy: mix[n%len(mix)], seed: random(), luck: random(), racy: &racy,
-		patience: 2 * p.steps, hasty: random()%2 == 0, thorough: random()%8 == 0,
+		patience: 2 * p.steps, hasty: random()%2 == 0, thorough: random()%8 == 0, crowd: random()%4 != 0,
 	}
 	if onlyWalk {
 		plan.strategy, plan.hasty = abi.Walk, true

@@ -38,6 +38,7 @@ type Options struct {
 	Workers  int // QEMUs; 0 is one for each core. The Result does not depend on it.
 	Progress func(schedules int)
 
+	onlyTree bool       // for tests: no randomized schedules
 	everyway bool       // for tests: no reduction
 	observe  func(*run) // for tests
 }
@@ -150,7 +151,9 @@ func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
 	// A short start keeps a bug that is easy to find from waiting for a whole batch.
 	size := min(batchSize, left, 2*s.result.Schedules)
 	share := size / 2
-	if hopeless := s.tree.size() > 1000*float64(s.Runs); hopeless && !s.everyway {
+	if s.onlyTree {
+		share = size
+	} else if hopeless := s.tree.size() > 1000*float64(s.Runs); hopeless {
 		share = size / 8
 	} else if s.result.Schedules > 4*batchSize {
 		share = size - size/4
@@ -207,7 +210,7 @@ func (s *search) fail(ctx context.Context, p *plan, r *run) (*Result, error) {
 	if s.Brief {
 		return &s.result, nil
 	}
-	p, r, err := s.shrink(ctx, p.luck, r)
+	p, r, err := s.shrink(ctx, p, r)
 	if err != nil {
 		return nil, err
 	}

@@ -20,10 +20,13 @@ type shrinker struct {
 	best *run
 }
 
-func (s *search) shrink(ctx context.Context, luck uint64, failed *run) (*plan, *run, error) {
+func (s *search) shrink(ctx context.Context, p *plan, failed *run) (*plan, *run, error) {
+	if failed.verdict == Livelock && p.strategy == abi.Orderly && len(p.segments) == 0 {
+		return p, failed, nil // as short as can be, and long to run again
+	}
 	const effort = 1_500_000
-	k := &shrinker{search: s, ctx: ctx, luck: luck, left: effort, best: failed}
-	k.plan = &plan{luck: luck, segments: failed.schedule(failed.failure())}
+	k := &shrinker{search: s, ctx: ctx, luck: p.luck, left: effort, best: failed}
+	k.plan = &plan{luck: p.luck, segments: failed.schedule(failed.failure())}
 	if failed.verdict == Livelock { // its endless part needs no simplifying
 		k.truncate()
 	} else {

@@ -144,13 +144,31 @@ func (t teller) rows(end stepIndex) (rows []row) {
 			if e.Op == 0 || e.Op > abi.OpExit || e.Op <= abi.OpSpinLock && !memory || n > 0 && e.Op == abi.OpSync {
 				continue
 			}
-			r := row{s.actor, t.action(e, &t.steps[i]), e.PC}
-			if r.action != "" && (len(rows) == 0 || rows[len(rows)-1] != r) {
-				rows = append(rows, r)
+			if e.Op == abi.OpWrite && e.Size > 1 && e.Value == 0 && t.firstWrites[e.Addr] == e.PC {
+				continue // a new variable is zeroed
 			}
+			rows = addRow(rows, row{s.actor, t.action(e, &t.steps[i]), e.PC})
 		}
 	}
 	return rows
+}
+
+// addRow appends r, unless it only repeats or continues the last row.
+func addRow(rows []row, r row) []row {
+	if r.action == "" {
+		return rows
+	}
+	if n := len(rows) - 1; n >= 0 && rows[n].actor == r.actor && rows[n].pc == r.pc {
+		if child, ok := strings.CutPrefix(r.action, "spawns "); ok {
+			first, _, _ := strings.Cut(rows[n].action, " … ")
+			rows[n].action = first + " … " + child
+			return rows
+		} else if rows[n] == r || rows[n].action+": waits" == r.action {
+			rows[n] = r
+			return rows
+		}
+	}
+	return append(rows, r)
 }
 
 func (t teller) action(e abi.Entry, s *step) string {

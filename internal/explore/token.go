@@ -54,6 +54,10 @@ func (t token) String() string {
 	for _, n := range numbers {
 		b = binary.AppendUvarint(b, n)
 	}
+	return seal(b)
+}
+
+func seal(b []byte) string {
 	b = binary.LittleEndian.AppendUint16(b, uint16(crc32.ChecksumIEEE(b)))
 	return fmt.Sprintf("pv%d-%s", tokenVersion, alphabet.EncodeToString(b))
 }

@@ -69,6 +69,7 @@ var noteTexts = []struct {
 	{abi.NoteWorldStopped, "Go's runtime stopping the world, as the collector does (steps were then not chosen, and a livelock is not reported)"},
 	{abi.NoteLongStep, "a long computation that touches no shared memory (it goes on only when nothing else can)"},
 	{abi.NoteNotSpinning, "a loop that keeps its state in a library (it was taken for spinning)"},
+	{abi.NoteTooMuchMemory, "copies of many megabytes of shared memory (not all were checked for races)"},
 }
 
 func uncontrolled(notes abi.Notes) (texts []string) {

@@ -106,7 +106,7 @@ func (l *Line) Print() {
 // Exit ends the run. It does not return.
 func Exit(h *sched.Hart, status abi.Status, byKernel bool) {
 	record := abi.ExitRecord{Status: status, ByKernel: byKernel, Caller: abi.Addr(h.Frame.X[riscv64.RA])}
-	if int(h.PID) < len(sched.Table) && h.Self().Handle != 0 {
+	if h.Self().Handle != 0 {
 		record.Process = h.Self().Name
 	}
 	Seize() // for good: no frame may follow

@@ -23,6 +23,7 @@ type actor struct {
 
 	since uint32 // the step from which it has waited
 	key   uint64 // its priority
+	path  uint64 // a bit for each place that it has been
 	draws uint64 // how much luck it has used
 
 	spin
@@ -36,6 +37,8 @@ var (
 )
 
 func living() []abi.Actor { return live[:liveCount] }
+
+func (a *actor) calls(c abi.Call) bool { return a.next.Op == abi.OpCall && abi.Call(a.next.Size) == c }
 
 // find returns the running goroutine's actor, or nil.
 func find(h *sched.Hart) *actor {
@@ -176,7 +179,7 @@ func survey() {
 			a.rank()
 		}
 		a.woken = false
-		if a.held && a.next.Op == abi.OpCall && abi.Call(a.next.Size) == abi.CallSettle {
+		if a.held && a.calls(abi.CallSettle) {
 			settler = a
 			continue
 		}

@@ -140,6 +140,8 @@ func (a *actor) score() uint64 {
 		return prompt
 	case orderly:
 		return ordinary + math.MaxUint32 - uint64(a.since)
+	case p.Crowd && a.calls(abi.CallClaim):
+		return prompt
 	case !a.matters() && mine:
 		return prompt + 1
 	case !a.matters():
@@ -165,8 +167,10 @@ func (a *actor) rank() {
 		if a.key == 0 {
 			a.key = random() | 1<<59
 		}
-	case abi.Sites: // by place in the program, so that like processes stall alike
-		a.key = abi.Mix(plan().Seed^uint64(a.next.PC)^uint64(a.next.Op)<<40)&^math.MaxUint16 | random()&math.MaxUint16
+	case abi.Sites: // by the place and the way there, so that like processes stall alike
+		place := abi.Mix(plan().Seed ^ uint64(a.next.PC) ^ uint64(a.next.Op)<<40)
+		a.path |= 1 << (place % 64)
+		a.key = abi.Mix(place^a.path)&^math.MaxUint16 | random()&math.MaxUint16
 	}
 }
 
@@ -185,7 +189,7 @@ func took(a *actor) {
 			}
 		}
 	case p.Strategy == abi.PCT:
-		if random()%uint64(max(p.Length, 1)) < uint64(p.Depth) || a.next.Op == abi.OpCall && abi.Call(a.next.Size) == abi.CallYield {
+		if random()%uint64(max(p.Length, 1)) < uint64(p.Depth) || a.calls(abi.CallYield) {
 			choice.demoted++
 			a.key = 1<<58 - choice.demoted
 		}

@@ -133,8 +133,11 @@ func finish(h *sched.Hart, why abi.Ending) {
 func exit(h *sched.Hart, status abi.Status) {
 	x := exchange()
 	x.Ending, x.Status, x.Caller = abi.EndExit, status, abi.Addr(h.Frame.X[riscv64.RA])
+	settle()
+	if a := find(h); a != nil {
+		x.Last = a.id
+	}
 	if run.planned && !plan().Final {
-		settle()
 		finish(h, abi.EndExit)
 	}
 }
@@ -142,7 +145,8 @@ func exit(h *sched.Hart, status abi.Status) {
 // Tick watches for a step that does not end: a loop that touches nothing shared.
 // Its thread is set aside, and goes on when no other can.
 func Tick(h *sched.Hart) {
-	const long, endless = 10, 250 // ticks of two million instructions
+	const long = 10 // ticks, of two million instructions each
+	endless := max(int(plan().Steps)/4000, long)
 	if run.ticks++; run.ticks < long || !run.planned || linux.Ending() {
 		return
 	}

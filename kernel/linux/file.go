@@ -11,8 +11,8 @@ import (
 	"pvos/sched"
 )
 
-// An fd is one of the only five files. The runtime sleeps on the last two
-// until its next timer is due.
+// An fd is an open file. The runtime sleeps on epollFD until its next timer is
+// due, or it writes to eventFD.
 type fd uint64
 
 const (
@@ -21,6 +21,7 @@ const (
 	stderr
 	epollFD
 	eventFD
+	firstPipe
 )
 
 var event struct {
@@ -42,6 +43,8 @@ func write(h *sched.Hart, f fd, from abi.Addr, n uint64) result {
 		event.count.Add(1)
 		unparkAll(h, awaitsEvent)
 		return result(n)
+	case f >= firstPipe:
+		return usePipe(h, f, from, n, true)
 	case f != stdout && f != stderr:
 		return ebadf
 	case Ending() && h.PID == Sysmon:
@@ -76,6 +79,8 @@ func read(h *sched.Hart, f fd, to abi.Addr, n uint64) result {
 			return eagain
 		}
 		return 8
+	case f >= firstPipe:
+		return usePipe(h, f, to, n, false)
 	case f != stdin:
 		return ebadf
 	case n == 0:

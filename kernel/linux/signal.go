@@ -93,10 +93,24 @@ func kill(h *sched.Hart, tid uint64, s signal) result {
 	case s >= signals:
 		return einval
 	case s != 0:
-		threads[tid].pending.Or(uint64(s.set()))
+		threads[tid].setPending(s, true)
 		h.Poke(sched.PID(tid))
 	}
 	return 0
+}
+
+// setPending does without atomic's Or and And, which are calls that the explorer may have probed.
+func (t *thread) setPending(s signal, on bool) {
+	for {
+		old := t.pending.Load()
+		changed := old &^ uint64(s.set())
+		if on {
+			changed |= uint64(s.set())
+		}
+		if t.pending.CompareAndSwap(old, changed) {
+			return
+		}
+	}
 }
 
 // Signalled reports whether a signal waits for p.
@@ -108,7 +122,7 @@ func Deliver(h *sched.Hart) {
 	h.Poked() // before the look at pending, so that a later signal pokes again
 	for t := self(h); Signalled(h.PID); {
 		s := signal(bits.TrailingZeros64(t.pending.Load()&^uint64(t.blocked)) + 1)
-		t.pending.And(^uint64(s.set()))
+		t.setPending(s, false)
 		const sentByThread = -6
 		switch handler := actions[s].handler; {
 		case handler > 1:

@@ -1,6 +1,6 @@
 // Package linux is what Go's runtime asks of an operating system, under the
-// numbers that Linux gives it: threads, futexes, memory, time, signals and three
-// standard files. It is no more than that; anything else is ENOSYS.
+// numbers that Linux gives it: threads, futexes, memory, time, signals, pipes and
+// three standard files. It is no more than that; anything else is ENOSYS.
 package linux
 
 import (
@@ -18,6 +18,7 @@ const (
 	sysEpollWait    = 22
 	sysFcntl        = 25
 	sysOpenat       = 56
+	sysPipe         = 59
 	sysClose        = 57
 	SysRead         = 63
 	SysWrite        = 64
@@ -57,6 +58,8 @@ const (
 	enomem result = -12
 	efault result = -14
 	einval result = -22
+	emfile result = -24
+	epipe  result = -32
 	enosys result = -38
 )
 
@@ -126,9 +129,11 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 		return write(h, fd(a), abi.Addr(b), c)
 	case sysOpenat:
 		return enoent
+	case sysPipe:
+		return newPipe(abi.Addr(a))
 	case sysFcntl, sysClose:
-		if fd(a) > eventFD {
-			return ebadf
+		if fd(a) >= firstPipe {
+			return controlPipe(h, fd(a), number == sysClose)
 		}
 		return 0
 	case sysEpollCreate:

@@ -25,6 +25,7 @@ const (
 	awaitsInput = 1 + iota // no futex has so low an address
 	awaitsEvent
 	awaitsTime
+	awaitsPipe
 )
 
 var threads [abi.MaxThreads]thread
@@ -64,10 +65,11 @@ func clone(h *sched.Hart, flags uint64, stack abi.Addr) result {
 }
 
 func exitThread(h *sched.Hart) result {
-	if !h.Self().Lent { // else it is still on a queue
-		h.EndThread()
+	if h.Self().Lent { // it is still on a queue
+		return einval
 	}
-	return einval
+	h.EndThread()
+	return restart(h, 0) // until RESUME
 }
 
 // yield is the runtime waiting for another thread. If that one is on a hart
