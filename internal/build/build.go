@@ -93,6 +93,12 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 	elf := filepath.Join(dir, elfName)
 	args := []string{"-o", elf, "-ldflags=" + linkerFlags}
 	if w.Instrument {
+		// So that the explorer has begun before any of them is initialized.
+		for _, part := range p.parts {
+			if err := w.show(filepath.Join(part.Dir, hooksFile), fmt.Appendf(nil, "package %s\n\nimport _ %q\n", part.Name, hooksPackage)); err != nil {
+				return err
+			}
+		}
 		for _, pkg := range append([]string{"container/..."}, p.own...) {
 			args = append(args, "-gcflags="+pkg+"=-race -d=checkptr=0")
 		}

@@ -28,6 +28,7 @@ const (
 type plan struct {
 	own     []string // the program's packages
 	imports []string // for the boot file
+	parts   []listed // the program's packages but main
 	key     string   // of the image in the cache
 	digest  [32]byte
 	sources image.Sources
@@ -35,7 +36,7 @@ type plan struct {
 
 // A listed is a package as `go list` describes it.
 type listed struct {
-	ImportPath, Dir            string
+	ImportPath, Dir, Name      string
 	Standard, DepOnly          bool
 	Imports, Deps              []string
 	GoFiles, SFiles, HFiles    []string
@@ -49,7 +50,7 @@ type listed struct {
 	Incomplete     bool // it, or something that it imports, has an error
 }
 
-const listedFields = "ImportPath,Dir,Standard,DepOnly,Imports,Deps,GoFiles,SFiles,HFiles,EmbedFiles,InvalidGoFiles,Module,DefaultGODEBUG,Incomplete"
+const listedFields = "ImportPath,Dir,Name,Standard,DepOnly,Imports,Deps,GoFiles,SFiles,HFiles,EmbedFiles,InvalidGoFiles,Module,DefaultGODEBUG,Incomplete"
 
 // plain strips the " [p.test]" from a package that is compiled anew for a test.
 func plain(importPath string) string {
@@ -96,6 +97,9 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 		if !own || pkg.Incomplete { // else the go command would blame the boot file for a bad import
 			continue
 		}
+		if pkg.DepOnly {
+			p.parts = append(p.parts, pkg)
+		}
 		for _, imported := range pkg.Imports {
 			if name := plain(imported); !slices.Contains(p.own, name) && !slices.Contains(p.imports, name) {
 				p.imports = append(p.imports, name)
@@ -137,7 +141,7 @@ func (w *workspace) addPackage(p *plan, pkg listed, own bool, key, digest hash.H
 	fmt.Fprintf(key, "%q %s %q\n", pkg.ImportPath, module, pkg.DefaultGODEBUG)
 	code := slices.Concat(pkg.GoFiles, pkg.SFiles, pkg.HFiles, pkg.InvalidGoFiles)
 	for i, name := range slices.Concat(code, pkg.EmbedFiles) {
-		if name == bootFile {
+		if name == bootFile || name == hooksFile {
 			continue
 		}
 		file, text, err := w.read(filepath.Join(pkg.Dir, name), i < len(code))

@@ -114,6 +114,9 @@ func (w *workspace) replaceKernelFiles() error {
 // bootFile sorts before the program's files, so its imports come first.
 const bootFile = "0.0.pvos.go"
 
+// hooksFile is added to each other package of an instrumented program.
+const hooksFile = "0.1.pvos.go"
+
 // addBootFile adds the file that links the program with the kernel.
 //
 // The linker lays a package out after all that it imports, in the order of the

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -139,7 +140,9 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 		}
 		s.result.Uncontrolled = uncontrolled(s.notes)
 		s.result.Exhausted = s.tree.exhausted() && s.notes == 0
-		if s.result.Exhausted || s.result.Schedules >= budget {
+		// More schedules that reach a bound without a verdict would only take long.
+		cutShort := slices.ContainsFunc(runs, func(r *run) bool { return r.ending != abi.EndExit })
+		if s.result.Exhausted || cutShort || s.result.Schedules >= budget {
 			return &s.result, nil
 		}
 		branches, plans = s.nextBatch(budget - s.result.Schedules)

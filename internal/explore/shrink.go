@@ -20,11 +20,15 @@ type shrinker struct {
 	best *run
 }
 
+const (
+	effort      = 1_500_000
+	stepsPerRun = 3000 // what a run costs besides its steps
+)
+
 func (s *search) shrink(ctx context.Context, p *plan, failed *run) (*plan, *run, error) {
 	if failed.verdict == Livelock && p.strategy == abi.Orderly && len(p.segments) == 0 {
 		return p, failed, nil // as short as can be, and long to run again
 	}
-	const effort = 1_500_000
 	k := &shrinker{search: s, ctx: ctx, luck: p.luck, left: effort, best: failed}
 	k.plan = &plan{luck: p.luck, segments: failed.schedule(failed.failure())}
 	if failed.verdict == Livelock { // its endless part needs no simplifying
@@ -51,8 +55,8 @@ func (k *shrinker) try(segments []abi.Segment, good func(*run) bool) bool {
 		return false
 	}
 	r := runs[0]
-	const stepsPerRun = 3000 // what a run costs besides its steps
-	if k.left -= len(r.steps) + stepsPerRun; r.ending == abi.EndRunaway {
+	// Runs that compute or collect for long are slow out of all proportion to their steps.
+	if k.left -= len(r.steps) + stepsPerRun; r.ending == abi.EndRunaway || r.notes&(abi.NoteWorldStopped|abi.NoteLongStep) != 0 && k.left < effort-10*stepsPerRun {
 		k.left = 0
 	}
 	if r.verdict != k.best.verdict || !good(r) {

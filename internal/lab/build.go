@@ -37,9 +37,6 @@ func Build(ctx context.Context, o build.Options) (*image.Image, error) {
 	return l.build(ctx, files, o)
 }
 
-// beginFile makes the explorer begin before the student's package is initialized.
-const beginFile = "begin.pvos.go"
-
 // build links the check program with files, which are said to lie in o.Program.
 func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.Image, error) {
 	dir := o.Program
@@ -55,9 +52,6 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 			staged[check] = bytes.ReplaceAll(text, []byte(`"pvos/`+pkg+`"`), []byte(`"`+studentModule+"/"+pkg+`"`))
 		}
 		staged[name] = text
-		if o.Instrument {
-			staged[path.Join(pkg, beginFile)] = fmt.Appendf(nil, "package %s\n\nimport _ \"pvos/kernel/explore/hooks\"\n", packageOf(text))
-		}
 	}
 	return buildStaged(ctx, staged, dir, o)
 }

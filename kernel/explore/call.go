@@ -90,9 +90,7 @@ func Syscall(h *sched.Hart) {
 			hold(h, exit, 0).do(exit)
 		}
 	case linux.SysYield:
-		if sched.RL.Head == sched.None {
-			stalled(h)
-		}
+		stalled(h)
 	case linux.SysRead:
 		if x[riscv64.A0] == 0 {
 			note(abi.NoteInput)

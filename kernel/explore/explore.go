@@ -90,7 +90,7 @@ func housekeeper() (first sched.PID) {
 // stop the world, which a held actor cannot do; then one is let go, unchosen.
 func stalled(h *sched.Hart) bool {
 	const patience = 30 // more than a panic needs
-	if run.lulls++; run.lulls < patience || !run.planned || linux.Ending() {
+	if run.lulls++; run.lulls < patience || actors[run.owner].granted || !run.planned || linux.Ending() {
 		return false
 	}
 	a := longestHeld()
