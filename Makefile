@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-labs lint pvos dist test-install
+.PHONY: run test test-model test-go faults fuzz soak test-labs lint pvos dist test-install bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -19,13 +19,50 @@ pvos:
 
 # -count=1, because the tests run programs that Go's test cache knows nothing of.
 test:
-	@sh .ci/need go qemu gdb chromium spin cc
+	@sh .ci/need go qemu gdb chromium
 	go test -count=1 -timeout 30m ./...
 
 # Every right and wrong solution of every lab; `make test` takes a sample.
 test-labs:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 60m ./tests -run '^TestLab' -alllabs
+
+test-model:
+	@sh .ci/need go spin cc
+	go test -count=1 -v -timeout 30m ./tests/model -spin
+
+faults:
+	@sh .ci/need go qemu
+	go test -count=1 -v -timeout 30m ./tests/faults -run AreCaught -apply
+
+soak:
+	@sh .ci/need go qemu
+	go test -count=1 -v -timeout 3h ./tests/soak -soak
+
+test-go:
+	@sh .ci/need go qemu
+	go test -count=1 -timeout 3h ./tests/golang -all
+
+FUZZTIME := 10s
+
+# The go command fuzzes one target at a time.
+fuzz:
+	@sh .ci/need go qemu
+	@set -e; grep -ro --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' . | while IFS=': ' read -r file _ name; do \
+		echo "$$name in $${file%/*}"; \
+		go test "$${file%/*}" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s; \
+	done
+
+# pvos beside Linux, which the first run builds. It wants an idle Debian host.
+bench:
+	@sh .ci/need go qemu cc linux
+	go run ./tests/bench
+
+# The explorer's schedules to the first bug, over 20 seeds, beside a random walk.
+strength:
+	@sh .ci/need go qemu
+	go test -count=1 -timeout 0 -v ./tests -run '^TestExplorer(Finds|Strength)' -strength | grep -v '^ *\(===\|--- PASS\)' | sort | \
+		awk '{ print } /FAIL/ { failed = 1 } END { exit failed }'
 
 test-install:
 	@sh .ci/need go qemu

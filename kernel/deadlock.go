@@ -3,8 +3,10 @@ package kernel
 import (
 	"sync/atomic"
 
+	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/linux"
+	"pvos/kernel/vm"
 	"pvos/qemu/virt"
 	"pvos/sched"
 )
@@ -19,7 +21,8 @@ func stuck() bool {
 		return false
 	}
 	for p := sched.Main; p < sched.Threads(); p++ {
-		if p != linux.Sysmon && p.TCB().Alarm() != virt.Never || linux.Reading(p) {
+		timed := p != linux.Sysmon && p.TCB().Alarm() != virt.Never
+		if timed && (!linux.Polling(p) || hasTimers()) || linux.Reading(p) {
 			return false
 		}
 	}
@@ -36,6 +39,24 @@ func stuck() bool {
 	}
 	lastNap = linux.Naps
 	return quietNaps > 20
+}
+
+// hasTimers reports whether any of Go's timers can still fire. The runtime goes
+// on sleeping until the time of one that was stopped.
+func hasTimers() bool {
+	image := riscv64.Image()
+	var procs struct{ first, n abi.Addr }
+	if !vm.Load(image.Procs, &procs) {
+		return true
+	}
+	for i := range procs.n {
+		var p abi.Addr
+		var all, stopped int32
+		if !vm.Load(procs.first+8*i, &p) || !vm.Load(p+image.Timers, &all) || !vm.Load(p+image.StoppedTimers, &stopped) || all > stopped {
+			return true
+		}
+	}
+	return false
 }
 
 func deadlock(h *sched.Hart) { condemn(h, abi.StatusDeadlock) }

@@ -76,6 +76,26 @@ func TestDeadlockOfAProgramWithoutSys(t *testing.T) {
 		Want(t, 121, "main is waiting in an empty select", "my prog.go:4:  select {}")
 }
 
+func TestStoppedTimersDoNotPutOffTheReport(t *testing.T) {
+	t.Parallel()
+	dir := harness.Folder(t, map[string]string{"main.go": `package main
+
+import "time"
+
+func main() {
+	stopped, c := time.AfterFunc(time.Hour, func() {}), make(chan int)
+	time.AfterFunc(50*time.Millisecond, func() { c <- 1 })
+	select {
+	case <-time.After(time.Hour):
+	case <-c:
+	}
+	stopped.Stop()
+	c <- 2
+}
+`})
+	harness.Run(t, "run", dir).Want(t, 121, "c <- 2")
+}
+
 func TestNoFalseAlarmWhileSomethingIsPending(t *testing.T) {
 	t.Parallel()
 	var stderr bytes.Buffer

@@ -27,6 +27,10 @@ type Header struct {
 	// KernelEnd is past the file and past every global of the kernel. The
 	// program has its own copy of what follows, so that RAM is free.
 	KernelEnd Addr
+
+	// Procs is the runtime's slice of Ps, or 0 if unknown. The others are the
+	// offsets in a P of how many timers it has, and how many of those are stopped.
+	Procs, Timers, StoppedTimers Addr
 }
 
 // The kernel's command line is a list of words. Those that start with one of

@@ -105,6 +105,7 @@ func Write(path, elfPath string, own []string) error {
 			header.KernelEnd = max(header.KernelEnd, s.end())
 		}
 	}
+	img.findTimers(&header)
 	if _, err := binary.Encode(flat, binary.LittleEndian, header); err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package image
 
 import (
-	"debug/dwarf"
 	"encoding/binary"
 	"fmt"
 
@@ -117,26 +116,6 @@ func (img *Image) AccessWidth(pc abi.Addr, store bool) int {
 		}
 	}
 	return 0
-}
-
-// FieldOffset returns where a field lies in a struct, such as "runtime.m".
-func (img *Image) FieldOffset(typeName, field string) (abi.Addr, bool) {
-	data := img.debug().data
-	for r := data.Reader(); ; {
-		e, _ := r.Next()
-		if e == nil {
-			return 0, false
-		}
-		if e.Tag == dwarf.TagStructType && e.Val(dwarf.AttrName) == typeName {
-			for e, _ = r.Next(); e != nil && e.Tag == dwarf.TagMember; e, _ = r.Next() {
-				if offset, ok := e.Val(dwarf.AttrDataMemberLoc).(int64); ok && e.Val(dwarf.AttrName) == field {
-					return abi.Addr(offset), true
-				}
-			}
-		} else if e.Tag != dwarf.TagCompileUnit {
-			r.SkipChildren()
-		}
-	}
 }
 
 // Callee returns the function that was called directly from just before a return address.
