@@ -247,3 +247,23 @@ func TestLabBadDefinitions(t *testing.T) {
 	writeText(t, filepath.Join(definition, "check", "main.go"), "package main\n\nfunc main() { oops() }\n")
 	harness.Run(t, "lab", "check", "-lab", definition, startLab(t, definition)).Want(t, 125, "main.go:3", "oops")
 }
+
+// Its scenario is long enough to fill the kernel's trace buffer, which the checker must then empty.
+func TestLabOfAnInstructorInTheKernel(t *testing.T) {
+	t.Parallel()
+	definition := harness.Folder(t, map[string]string{
+		"README.md":               "Keep RL as it is.",
+		"starter/sched/policy.go": "package sched\n\nfunc next() PID { return RL.Detach() }\n",
+		"lab.json": `{"format": 1, "name": "fifo", "kernel": true,
+			"checks": [{"name": "long", "points": 1, "seeds": 1, "property": "It goes on."}]}`,
+		"check/main.go": `package main
+import ("pvos/labs/judge"; "pvos/sys")
+func main() {
+	judge.Main(judge.Scenarios{"long": func() {
+		for s := sys.CreateSem("s", 70_000); s.TryWait(); {
+		}
+	}})
+}`,
+	})
+	wantScore(t, harness.Run(t, "lab", "check", "-lab", definition, startLab(t, definition)), findLab(t, definition), 1)
+}

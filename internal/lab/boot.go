@@ -150,6 +150,8 @@ func (t *trial) record(m *qemu.Machine, f qemu.Frame) error {
 		t.stdout = t.stdout[max(0, len(t.stdout)-maxOutput):]
 	case abi.FrameStderr:
 		t.stderr = append(t.stderr, f.Payload[:min(len(f.Payload), maxOutput-len(t.stderr))]...)
+	case abi.FrameTraceFull: // a seeded run always records one
+		m.Send(abi.InputAck)
 	case abi.FrameWantInput:
 		m.SendInput(nil)
 	}
