@@ -20,6 +20,7 @@ func init() {
 	flag.Set("rapid.seed", "1")
 	flag.Set("rapid.nofailfile", "true")
 	flag.Set("rapid.steps", "200")
+	flag.Set("rapid.shrinktime", "3s")
 }
 
 const processes = 6
