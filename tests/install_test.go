@@ -51,7 +51,7 @@ func tryInstalled(t *testing.T, bin string) {
 	if got, want := shell(t, home, env, "pvos run -seed 1 before"), harness.Run(t, "run", "-seed", "1", "before").Want(t, 0).Stdout; got != want || got == "" {
 		t.Errorf("want the demo to print %q, got %q", want, got)
 	}
-	out := shell(t, home, env, "pvos lab start before; cd before; pvos lab check || echo status $?; cp ../mine.txt before.go; pvos lab check")
+	out := shell(t, home, env, "pvos lab start before; cd before; pvos lab check 2>&1 || echo status $?; cp ../mine.txt before.go; pvos lab check")
 	if !strings.Contains(out, "before: 0 of 100 points\nstatus 1\n") || !strings.HasSuffix(out, "before: 100 of 100 points\n") {
 		t.Errorf("want the starter to fail and the solution to pass, got %s", out)
 	}
