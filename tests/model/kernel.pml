@@ -1,6 +1,7 @@
 /* Packages sem and sched, a routine for a routine and under the same names.
-   Another hart can move between any two statements. TestModelFollowsTheKernel
-   compares each routine with the Go code. */
+   Another hart can move between any two statements that are not joined by atomic
+   or d_step. TCB.Hart is cleared when it is dead, so that equal states look equal.
+   TestModelFollowsTheKernel compares each routine with the Go code. */
 
 /* sched/dispatch.go */
 
