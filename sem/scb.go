@@ -99,13 +99,17 @@ func Delete(h *sched.Hart, handle abi.Handle) abi.Result {
 	return abi.OK
 }
 
+const countDisagrees = "audit: a semaphore's count disagrees with the length of its queue"
+
 // Inspect fills in the queue and returns the count, as they were at one moment.
 func Inspect(h *sched.Hart, handle abi.Handle, queue *abi.Queue) (count int32, ok bool) {
 	s := scb(handle)
 	s.acquire()
 	if ok = s.Handle == handle; ok {
 		count = s.Count
-		s.Queue.List(queue)
+		if s.Queue.List(queue) != int(max(-count, 0)) {
+			riscv64.Panic(countDisagrees)
+		}
 		h.Trace(abi.EventInspect, handle, count, abi.OK)
 	}
 	s.release()
@@ -126,7 +130,7 @@ func Audit() {
 			waiters++
 		}
 		if waiters != max(-s.Count, 0) {
-			riscv64.Panic("audit: a semaphore's count disagrees with the length of its queue")
+			riscv64.Panic(countDisagrees)
 		}
 		s.release()
 	}

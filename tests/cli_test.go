@@ -85,14 +85,15 @@ func TestCLIHelpCoversEveryCommand(t *testing.T) {
 }
 
 func TestCLIListsEveryDemo(t *testing.T) {
-	list := harness.Run(t, "demos").Want(t, 0).Stdout
+	r := harness.Run(t, "demos").Want(t, 0, "  deadlock: ", "  race: ")
+	list := r.Stdout + r.Stderr
 	demos, _ := filepath.Glob(filepath.Join(harness.Root(), "demos", "*", "main.go"))
 	if len(demos) == 0 {
 		t.Fatal("no demos")
 	}
 	for _, file := range demos {
 		name := filepath.Base(filepath.Dir(file))
-		if !regexp.MustCompile(`(?m)^` + name + ` +\S.*\.$`).MatchString(list) {
+		if !regexp.MustCompile(`(?m)^ *` + name + `:? +\S.*\.$`).MatchString(list) {
 			t.Errorf("no sentence about %s:\n%s", name, list)
 		}
 	}

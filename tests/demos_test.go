@@ -62,7 +62,7 @@ func TestTourPlaysEveryDemo(t *testing.T) {
 		t.Run(strings.Join(flags, " "), func(t *testing.T) {
 			r := harness.Run(t, append([]string{"run", "tour"}, flags...)...).Want(t, 0)
 			for _, d := range build.Demos() {
-				if d.Name != "tour" && d.Name != "deadlock" {
+				if d.Name != "tour" && !d.Wrong() {
 					wantInOrder(t, r, append([]string{"== " + d.Name + ": " + d.Summary}, demoLines[d.Name]...))
 				}
 			}

@@ -114,6 +114,11 @@ func TestExploreTellsTheATMStory(t *testing.T) {
 	}
 }
 
+func TestExploreTheRaceDemo(t *testing.T) {
+	t.Parallel()
+	harness.Run(t, "explore", "race").Want(t, 122, "data race on balance", "pvos run -replay pv1-")
+}
+
 func TestReplayRefusesAnotherProgram(t *testing.T) {
 	t.Parallel()
 	token := exploreScenario(t, 122, "atm").Replay

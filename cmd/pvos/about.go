@@ -30,10 +30,17 @@ func listDemos(_ context.Context, args arguments) (abi.Status, error) {
 		return 0, err
 	}
 	table := columns(os.Stdout)
+	var wrong string
 	for _, d := range build.Demos() {
-		fmt.Fprintf(table, "%s\t%s\n", d.Name, d.Summary)
+		if d.Wrong() {
+			wrong += fmt.Sprintf("\n  %s: %s", d.Name, d.Summary)
+		} else {
+			fmt.Fprintf(table, "%s\t%s\n", d.Name, d.Summary)
+		}
 	}
-	return abi.StatusOK, table.Flush()
+	err := table.Flush()
+	note("all of those pass. These do not, and are for trying the tools on:%s", wrong)
+	return abi.StatusOK, err
 }
 
 func showVersion(_ context.Context, args arguments) (abi.Status, error) {

@@ -18,7 +18,6 @@ type demo struct {
 
 var demos = map[string]demo{}
 
-// The deadlock demo is left out, because it would end the run.
 var programme = []string{
 	"before", "mutex", "atm", "spinlock", "buffer",
 	"server", "suspend", "philosophers", "coordinator",
@@ -39,6 +38,7 @@ Every demo checked its own result. To try next:
   pvos monitor mutex                the same table, at a console
   pvos run -trace tour.html tour    this tour as a timeline
   pvos run deadlock                 a program that hangs, and why
+  pvos explore race                 the schedule that breaks a program
   pvos lab list                     the course
 `)
 }

@@ -10,6 +10,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"pvos"
 )
@@ -24,6 +25,9 @@ type Demo struct {
 	text   []byte
 	clause int // where the word main of its package clause starts
 }
+
+// Wrong reports whether the demo is there for the tools to find fault with.
+func (d Demo) Wrong() bool { return strings.Contains(d.Summary, "on purpose") }
 
 // Demos lists the demos by name.
 func Demos() []Demo { return readDemos(pvos.Sources) }
@@ -47,7 +51,7 @@ func readDemos(sources fs.FS) []Demo {
 func (w *workspace) assembleTour() error {
 	var imports, entries []byte
 	for _, d := range readDemos(os.DirFS(w.kernel)) {
-		if d.Name == tourName {
+		if d.Name == tourName || d.Wrong() {
 			continue
 		}
 		library := slices.Concat(d.text[:d.clause], []byte(d.Name), d.text[d.clause+len("main"):],

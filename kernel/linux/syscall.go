@@ -42,6 +42,7 @@ const (
 	sysMunmap       = 215
 	sysClone        = 220
 	sysMmap         = 222
+	sysMprotect     = 226
 	sysMadvise      = 233
 	sysGetrandom    = 278
 )
@@ -117,6 +118,11 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 		return mmap(h, abi.Addr(a), abi.Addr(b), c, d)
 	case sysMunmap:
 		return reset(h, abi.Addr(a), abi.Addr(b), false)
+	case sysMprotect:
+		if !vm.Protect(h, abi.Addr(a), abi.Addr(b), c&protRead != 0, c&protWrite != 0) {
+			return enomem
+		}
+		return 0
 	case sysMadvise:
 		if c == madvDontNeed {
 			return reset(h, abi.Addr(a), abi.Addr(b), true)
@@ -162,6 +168,8 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 }
 
 const (
+	protRead     = 1
+	protWrite    = 2
 	mapFixed     = 0x10
 	mapAnonymous = 0x20
 	madvDontNeed = 4

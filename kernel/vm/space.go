@@ -43,10 +43,41 @@ func Reserve(size abi.Addr) (at abi.Addr) {
 	return at
 }
 
+func reserved(at, size abi.Addr) bool {
+	return mappable <= at && at%abi.PageSize == 0 && at <= memory.unused && size <= memory.unused-at
+}
+
+// Protect says what the program may do with reserved memory, which keeps its
+// contents. Every page of it then takes RAM.
+func Protect(h *sched.Hart, at, size abi.Addr, read, write bool) bool {
+	if !reserved(at, size) || size > memory.end-memory.start {
+		return false
+	}
+	flags := data
+	if !write {
+		flags &^= writable
+	}
+	if !read && !write {
+		flags &^= user
+	}
+	memory.lock.Acquire(sched.RankMemory)
+	for va := at; va < at+size; va += abi.PageSize {
+		e := leaf(va)
+		page := e.page()
+		if *e&valid == 0 {
+			page = newPage()
+		}
+		publish(e, entry(page, flags))
+	}
+	memory.lock.Release(sched.RankMemory)
+	h.Sync()
+	return true
+}
+
 // Reset discards reserved memory. From now on it reads as zero if usable, and
 // faults if not. It reports whether the range was one that Reserve gave out.
 func Reset(h *sched.Hart, at, size abi.Addr, usable bool) bool {
-	if at < mappable || at%abi.PageSize != 0 || at > memory.unused || size > memory.unused-at {
+	if !reserved(at, size) {
 		return false
 	}
 	var to pte
@@ -83,7 +114,7 @@ func Touch(va abi.Addr, write bool) abi.Addr {
 	if e == promised {
 		e = fill(roundDown(va))
 	}
-	if e&valid == 0 || write && e&writable == 0 {
+	if e&user == 0 || write && e&writable == 0 {
 		return 0
 	}
 	return e.page() + va%abi.PageSize
