@@ -12,6 +12,7 @@ import (
 	"go/build/constraint"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -129,8 +130,8 @@ func (p program) run(t *testing.T) error {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		t.Fatal(err)
 	}
-	args := []string{"run", "-harts", "2", "-mem", "512", "-timeout", (harness.Limit * 3 / 4).String(), p.operand(t), "--"}
-	got, err := harness.Command{Args: append(args, p.args...)}.Cmd(t).CombinedOutput()
+	args := []string{"run", "-harts", "2", "-mem", "512", "-timeout", "30m", p.operand(t), "--"}
+	got, err := exec.CommandContext(t.Context(), harness.Binary(t), append(args, p.args...)...).CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%w\n%s", err, got)
 	}

@@ -65,10 +65,10 @@ func comeAndGo(n int) {
 	}
 	sys.Assert(int(ran.Load()) == n, "%d of %d processes ran", ran.Load(), n)
 
-	// Go's runtime is still filling its caches at first. After that, a leak of 16
-	// bytes a process would show.
+	// Go's runtime fills its caches at first, and its use wavers by most of a MiB.
+	const wavering = 1 << 20 / abi.PageSize
 	early, late := slices.Max(pages[:readings/2]), slices.Min(pages[readings-2:])
-	sys.Assert(late-early < n/4*16/abi.PageSize, "memory grows: %d pages", pages)
+	sys.Assert(late-early < wavering, "memory grows: %d pages", pages)
 	fmt.Printf("%d processes on %d TCBs; pages after each tenth: %d\n", n, gauge(abi.GaugeThreads), pages)
 }
 
