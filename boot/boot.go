@@ -26,6 +26,9 @@ var (
 	args   [abi.MaxCommandLine + 1]byte
 )
 
+// Only assembly calls start, which a linter cannot see.
+var _, _, _ = start, &stacks, stackSize
+
 // start is every hart's first Go code. It does not return.
 func start(id uint64, tree, stackTop abi.Addr) {
 	h := kernel.Install(sched.HartID(id), stackTop)

@@ -22,10 +22,11 @@ const (
 const (
 	timerHz  = 10_000_000
 	tick     = Time(time.Second / timerHz)
+	msip     = clintBase + clint.MSIP
 	mtimecmp = clintBase + 0x4000
 )
 
-// CLINT has each hart's timer and IPI line.
+// CLINT is the timer.
 var CLINT = clint.CLINT{Base: clintBase, RTCCLK: timerHz}
 
 // A Time is nanoseconds since reset.
@@ -76,7 +77,10 @@ func PowerOff(status uint8) {
 }
 
 // IPI interrupts a hart. It stays pending until ClearIPI.
-func IPI(hart int) { CLINT.IPI(hart) }
+//
+// CLINT.IPI would do, but it stores with an atomic instruction, and to do that
+// to a device QEMU stops every hart.
+func IPI(hart int) { write32(msip+4*uintptr(hart), 1) }
 
 // ClearIPI lowers a hart's IPI.
-func ClearIPI(hart int) { CLINT.ClearIPI(hart) }
+func ClearIPI(hart int) { write32(msip+4*uintptr(hart), 0) }
