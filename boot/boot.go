@@ -2,6 +2,8 @@
 // imports it, linked with abi.EntrySymbol as its entry, is a bootable image.
 package boot
 
+//lint:file-ignore U1000 assembly calls start
+
 import (
 	"unsafe"
 
@@ -25,9 +27,6 @@ var (
 	stacks [maxHarts][stackSize / 8]uint64
 	args   [abi.MaxCommandLine + 1]byte
 )
-
-// Only assembly calls start, which a linter cannot see.
-var _, _, _ = start, &stacks, stackSize
 
 // start is every hart's first Go code. It does not return.
 func start(id uint64, tree, stackTop abi.Addr) {

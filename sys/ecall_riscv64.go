@@ -6,7 +6,8 @@ import (
 	"pvos/internal/abi"
 )
 
-const gate = abi.Gate // for assembly
+//lint:ignore U1000 assembly uses it
+const gate = abi.Gate
 
 // ecall enters the kernel.
 //

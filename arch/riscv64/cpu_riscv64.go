@@ -19,6 +19,8 @@ const (
 )
 
 // gate is abi.Gate, under a name that assembly can see.
+//
+//lint:ignore U1000 assembly uses it
 const gate = abi.Gate
 
 // WritePMP takes its CPU's sync.Mutex, which must never be contended here.
@@ -36,7 +38,8 @@ func (c *Core) Install(stackTop abi.Addr, onTrap Code) {
 	c.stack, c.onTrap = stackTop, onTrap
 	cpu().SetExceptionHandlerAddress(install(c))
 
-	const needed = 1<<('a'-'a') | 1<<('d'-'a') | 1<<('u'-'a')
+	const atomics, doubles, userMode = 1 << 0, 1 << 3, 1 << 20 // A, D and U in misa
+	const needed = atomics | doubles | userMode
 	if cpu().Features().Extensions&needed != needed {
 		Panic("this processor lacks atomics, floating point or user mode: run QEMU with -cpu rv64")
 	}
@@ -115,4 +118,6 @@ func FlushTLB()
 //go:noescape
 func install(c *Core) (vector uint64)
 func setPageTable(satp uint64)
+
+//lint:ignore U1000 assembly uses it
 func trapEntry()

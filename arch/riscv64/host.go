@@ -24,14 +24,14 @@ const (
 
 const needsQEMU = "the kernel runs only under QEMU"
 
-func HartID() int                    { return 0 }
-func Panic(parts ...string)          { panic(strings.Join(parts, "")) }
-func (*Core) Install(abi.Addr, Code) { panic(needsQEMU) }
-func WaitInterrupt()                 { panic(needsQEMU) }
-func Protect(root, end abi.Addr)     { panic(needsQEMU) }
-func Fence(bool)                     { panic(needsQEMU) }
-func SAVESW(*Stateword)              {}
-func LOADSW(*Stateword)              {} // so Dispatch returns, with the next PID
-func Pending() Interrupts            { panic(needsQEMU) }
-func Enable(Interrupts)              { panic(needsQEMU) }
-func FlushTLB()                      { panic(needsQEMU) }
+func HartID() int                          { return 0 }
+func Panic(parts ...string)                { panic(strings.Join(parts, "")) }
+func (c *Core) Install(s abi.Addr, f Code) { c.stack, c.onTrap = s, f }
+func WaitInterrupt()                       { panic(needsQEMU) }
+func Protect(root, end abi.Addr)           { panic(needsQEMU) }
+func Fence(bool)                           { panic(needsQEMU) }
+func SAVESW(*Stateword)                    {}
+func LOADSW(*Stateword)                    {} // so Dispatch returns, with the next PID
+func Pending() Interrupts                  { panic(needsQEMU) }
+func Enable(Interrupts)                    { panic(needsQEMU) }
+func FlushTLB()                            { panic(needsQEMU) }

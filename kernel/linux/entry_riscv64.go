@@ -8,4 +8,5 @@ func runtimeEntry() abi.Addr
 // handlerReturn returns the address of user-mode code that ends a signal handler.
 func handlerReturn() abi.Addr
 
+//lint:ignore U1000 assembly uses it
 func sigreturnStub()

@@ -31,7 +31,7 @@ func (s signal) set() sigset { return 1 << (s - 1) }
 
 type action struct {
 	handler abi.Addr // or 0 for the default, or 1 to ignore
-	flags   uint64
+	_       uint64   // flags
 	mask    sigset
 }
 
@@ -47,7 +47,7 @@ type signalFrame struct {
 	address            abi.Addr
 	_                  [104]byte
 
-	context [2]uint64
+	_       [2]uint64 // the ucontext starts here
 	stack   signalStack
 	blocked sigset
 	_       [128]byte
