@@ -28,7 +28,7 @@ func stuck() bool {
 	}
 	// Sysmon's alarm does not count: it stops its rounds when the runtime has
 	// nothing to run. But it takes a suspended process for a busy one and goes
-	// on for ever, so a fifth of a second of idle rounds is the end too.
+	// on for ever, so a quarter of a second of idle rounds is the end too.
 	if !linux.Napping(linux.Sysmon) {
 		return true
 	}
@@ -38,7 +38,7 @@ func stuck() bool {
 		quietNaps = 0
 	}
 	lastNap = linux.Naps
-	return quietNaps > 20
+	return quietNaps > 25
 }
 
 // hasTimers reports whether any of Go's timers can still fire. The runtime goes

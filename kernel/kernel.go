@@ -49,7 +49,7 @@ func Init(h *sched.Hart, c *Config) {
 	riscv64.SetFunc(&sched.Idle.Stuck, stuck)
 	riscv64.SetFunc(&sched.Idle.Unstick, deadlock)
 	riscv64.SetFunc(&sched.Idle.Interrupts, idleInterrupts)
-	riscv64.SetFunc(&sched.Clock.Quantum, fixedQuantum)
+	riscv64.SetFunc(&sched.Clock.Quantum, quantum)
 	date := virt.Date()
 	if c.Repeatable && c.Explore == 0 {
 		riscv64.SetFunc(&sched.Clock.Quantum, seededQuantum)
@@ -96,7 +96,17 @@ func Run(h *sched.Hart) {
 	h.Dispatch()
 }
 
-func fixedQuantum() time.Duration { return 2 * time.Millisecond }
+// quantum is 2 ms, or less when RL is long. Go's collector waits for one thread
+// after another to get a turn, so a round must stay short. RL is not locked,
+// since a wrong count does no harm.
+func quantum() time.Duration {
+	const round, fewest, most = 8 * time.Millisecond, 4, 80
+	ready := 0
+	for p := sched.RL.Head; p != sched.None && ready < most; p = sched.RL.Next(p) {
+		ready++
+	}
+	return round / time.Duration(max(ready, fewest))
+}
 
 var quanta uint64
 

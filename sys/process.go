@@ -49,7 +49,7 @@ func (s State) String() string {
 func Spawn(name string, body func()) Process {
 	r := callNamed(caller(), abi.CallClaim, 0, name)
 	for r == abi.NoSpare {
-		addSpare()
+		addSpares(7) // the caller waits for them, so it is better that few Spawns must
 		r = callNamed(caller(), abi.CallClaim, 0, name)
 	}
 	p := register(must(r, "Spawn", name), name, body)

@@ -53,28 +53,26 @@ func start() {
 	register(call(0, abi.CallSelf, abi.Handle(0)), "main", nil)
 	actors := gauge(abi.GaugeExplored)
 	if actors == 0 {
-		addProcs()
+		addProcs(0)
 		return
 	}
 	// Every schedule starts from here, so make the threads once.
 	explored = true
 	setProcs(2*actors + 2) // spares keep theirs, and plain goroutines need as many
-	for range min(actors, abi.MaxProcesses-1) {
-		addSpare()
-	}
+	addSpares(actors)
 }
 
 var procsLock sync.Mutex
 
-// addProcs gives Go's runtime a P for each process and some for plain
-// goroutines. Else a process could wait for one, and Go would be scheduling.
-func addProcs() {
+// addProcs gives Go's runtime a P for each process, those to come included, and
+// some for plain goroutines. Else a process could wait for one, and Go would be scheduling.
+func addProcs(toCome int) {
 	if explored {
 		return
 	}
 	procsLock.Lock()
 	defer procsLock.Unlock()
-	need := gauge(abi.GaugeLocked) + runtime.NumCPU() + 2
+	need := gauge(abi.GaugeLocked) + toCome + runtime.NumCPU() + 1
 	if runtime.GOMAXPROCS(0) < need {
 		setProcs(need + 8 + need/4) // stops the world, so not every time
 	}
@@ -90,12 +88,17 @@ func setProcs(n int) {
 	}
 }
 
-// addSpare makes a thread that Spawn can claim.
-func addSpare() {
-	addProcs()
-	enlisted := make(chan struct{})
-	go serve(enlisted)
-	<-enlisted
+// addSpares makes n threads that Spawn can claim, or as many as can be of use.
+func addSpares(n int) {
+	n = max(min(n, abi.MaxProcesses-gauge(abi.GaugeLocked)), 1)
+	addProcs(n)
+	enlisted := make(chan struct{}, n)
+	for range n {
+		go serve(enlisted)
+	}
+	for range n {
+		<-enlisted
+	}
 }
 
 // serve runs one process after another. If a body calls runtime.Goexit, the
@@ -103,7 +106,7 @@ func addSpare() {
 func serve(enlisted chan<- struct{}) {
 	runtime.LockOSThread()
 	ecall(abi.CallEnlist, 0, 0, nil, 0)
-	close(enlisted)
+	enlisted <- struct{}{}
 	for handle := waitLong(0); ; handle = keepWaiting(0) {
 		p := processes[abi.Handle(handle).Slot()].Load()
 		body := p.body
@@ -118,8 +121,8 @@ func serve(enlisted chan<- struct{}) {
 // adopt makes the calling goroutine a process. It exits when the goroutine
 // ends, because a thread ends with the goroutine that is locked to it.
 func adopt() {
+	addProcs(1) // first: to wait for it with the thread locked would tie up the thread
 	runtime.LockOSThread()
-	addProcs()
 	var traceback [32]byte
 	header, _, _ := bytes.Cut(traceback[:runtime.Stack(traceback[:], false)], []byte(" ["))
 	name := string(header) // "goroutine 7"

@@ -64,7 +64,7 @@ var rules = []rule{
 	{`runtime\.(chansend1|chanrecv[12]|selectnbsend|closechan|chanlen)`, object(abi.OpSync, a0, false), false},
 	{`runtime\.selectnbrecv`, object(abi.OpSync, a1, false), false},
 	{`runtime\.selectgo`, abi.Probe{Shape: abi.ShapeSelect, Op: abi.OpSync, Note: abi.NoteSelect}, false},
-	{`sync\.\(\*(Mutex|RWMutex|Cond|WaitGroup)\)\.((Try)?R?Lock|R?[Uu]nlock|Wait|Signal|Broadcast|Add)`, object(abi.OpSync, a0, false), false},
+	{`sync\.\(\*(Mutex|RWMutex|rlocker|Cond|WaitGroup)\)\.((Try)?R?Lock|R?[Uu]nlock|Wait|Signal|Broadcast|Add)`, object(abi.OpSync, a0, false), false},
 	{`context\.\(\*cancelCtx\)\.(cancel|Err|Done)`, object(abi.OpSync, a0, false), false},
 	{`sync\.\(\*(Map|Pool)\)\.[A-Z]\w+`, object(abi.OpSync, a0, true), false},
 	{`sync\.\(\*Once\)\.Do`, object(abi.OpOnce, a0, true), false},
