@@ -96,6 +96,10 @@ func TestExploreTellsTheATMStory(t *testing.T) {
 		t.Fatalf("want alice and bob to read, then both to write, got %v", r.Result)
 	}
 
+	if r := exploreScenario(t, 2, "unjoined"); !strings.Contains(r.Stderr, "Then late fails: panic") {
+		t.Errorf("want the story to say who fails, got %v", r.Result)
+	}
+
 	// The last line can be pasted into a shell, and more flags added.
 	lines := strings.Split(strings.TrimSpace(r.Stderr), "\n")
 	page := filepath.Join(t.TempDir(), "out.html")
@@ -117,6 +121,14 @@ func TestExploreTellsTheATMStory(t *testing.T) {
 func TestExploreTheRaceDemo(t *testing.T) {
 	t.Parallel()
 	harness.Run(t, "explore", "race").Want(t, 122, "data race on balance", "pvos run -replay pv1-")
+
+	// The go command records a program of one file under another name.
+	source, err := os.ReadFile(filepath.Join(harness.Root(), "demos", "race", "main.go"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := filepath.Join(harness.Folder(t, map[string]string{"my é.go": string(source)}), "my é.go")
+	harness.Run(t, "explore", file).Want(t, 122, file+":16:  balance -= 100", "'"+file+"'")
 }
 
 func TestReplayRefusesAnotherProgram(t *testing.T) {

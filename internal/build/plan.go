@@ -159,7 +159,8 @@ func (w *workspace) addPackage(p *plan, pkg listed, own bool, key, digest hash.H
 		}
 		p.sources.Files[path.Join(pkg.recordedDir(), name)] = file
 		if plain(pkg.ImportPath) == filePackage {
-			p.sources.Files["./"+name] = file
+			// Tracebacks write the first, and the debugging information the second.
+			p.sources.Files["./"+name], p.sources.Files[name] = file, file
 		}
 	}
 	return nil

@@ -175,8 +175,8 @@ func (t teller) action(e abi.Entry, s *step) string {
 	var woken []string
 	blocks := false
 	for _, x := range s.entries {
-		if x.Op == abi.OpWoken {
-			woken = append(woken, t.actors[x.Actor].name)
+		if name := t.actors[min(int(x.Actor), len(t.actors)-1)].name; x.Op == abi.OpWoken && !slices.Contains(woken, name) {
+			woken = append(woken, name)
 		}
 		blocks = blocks || x.Op == abi.OpDisabled && x.Actor == s.actor
 	}

@@ -130,13 +130,11 @@ func hold(h *sched.Hart, next abi.Entry, due virt.Time) *actor {
 // have left a thread asleep that must finish first.
 var disturbed bool
 
-// release starts the step of a, or of the runaway if a is nil.
+// release starts the step of a, or resumes a runaway if a is nil.
 func release(h *sched.Hart, a *actor) {
 	switch {
 	case a == nil:
-		p := run.runaway
-		run.runaway, run.ticks = sched.None, 0
-		h.Unpark(p)
+		resumeRunaway(h)
 	case a.held:
 		a.granted = true
 		h.Unpark(a.pid)
@@ -152,7 +150,7 @@ func begin(h *sched.Hart, a *actor) *actor {
 	if run.steps++; run.steps > plan().Steps || exchange().Entries+4*abi.MaxActors > uint64(plan().Capacity) {
 		finish(h, abi.EndSteps)
 	}
-	run.owner, run.ticks, a.since = a.id, 0, run.steps
+	run.owner, runaways.ticks, a.since = a.id, 0, run.steps
 	disturbed, starting = false, true
 	return a
 }
@@ -169,7 +167,7 @@ func longestHeld() (oldest *actor) {
 // survey finds out who can take a step.
 func survey() {
 	var settler *actor
-	busy := run.runaway != sched.None
+	busy := runaways.count > 0
 	for _, id := range living() {
 		a := &actors[id]
 		t := a.pid.TCB()

@@ -24,7 +24,7 @@ func random() uint64 {
 	return abi.Mix(plan().Seed + choice.random)
 }
 
-// choose begins the next step and returns its actor, or nil for the runaway.
+// choose begins the next step and returns its actor, or nil for a runaway.
 func choose(h *sched.Hart) *actor {
 	settle()
 	survey()
@@ -33,7 +33,7 @@ func choose(h *sched.Hart) *actor {
 		a = best()
 	}
 	yielded = false
-	if a == nil && run.runaway != sched.None {
+	if a == nil && runaways.count > 0 {
 		return nil
 	}
 	if a == nil {

@@ -37,10 +37,7 @@ var run struct {
 	steps          uint32
 	owner          abi.Actor // of the present step
 
-	lulls   int       // rounds of the runtime's housekeeping in this step
-	ticks   int       // of the timer in this step
-	overrun int       // ticks in long steps, in all
-	runaway sched.PID // parked in a long step
+	lulls int // rounds of the runtime's housekeeping in this step
 }
 
 func exchange() *abi.Exchange { return riscv64.At[abi.Exchange](shared) }
@@ -134,31 +131,14 @@ func exit(h *sched.Hart, status abi.Status) {
 	x := exchange()
 	x.Ending, x.Status, x.Caller = abi.EndExit, status, abi.Addr(h.Frame.X[riscv64.RA])
 	settle()
-	if a := find(h); a != nil {
-		x.Last = a.id
+	// A panic exits from the thread's own stack, so only the thread tells whose it was.
+	for _, id := range living() {
+		if a := &actors[id]; a.pid == h.PID && !a.held && (h.Self().Handle != 0 || id == run.owner) {
+			x.Last = id
+		}
 	}
 	if run.planned && !plan().Final {
 		finish(h, abi.EndExit)
-	}
-}
-
-// Tick watches for a step that does not end: a loop that touches nothing shared.
-// Its thread is set aside, and goes on when no other can.
-func Tick(h *sched.Hart) {
-	const long = 10 // ticks, of two million instructions each
-	endless := max(int(plan().Steps)/4000, long)
-	if run.ticks++; run.ticks < long || !run.planned || linux.Ending() {
-		return
-	}
-	if run.overrun++; run.overrun > endless {
-		record(abi.Entry{Op: abi.OpWoken, Actor: current(h).id, PC: h.Frame.PC + 1, Value: uint64(h.Self().Handle)})
-		finish(h, abi.EndRunaway)
-	}
-	if run.runaway == sched.None && h.Frame.PC >= probes().RuntimeEnd {
-		note(abi.NoteLongStep)
-		run.runaway = h.PID
-		h.Park(virt.Never)
-		run.runaway = sched.None
 	}
 }
 

@@ -164,10 +164,12 @@ var scenarios = map[string]func(){
 		next()
 	},
 	"daemon": func() {
-		sys.Spawn("idler", func() {
-			for {
-			}
-		})
+		for range 2 {
+			sys.Spawn("idler", func() {
+				for {
+				}
+			})
+		}
 		sys.Delay(time.Second)
 	},
 	"collect": func() {
