@@ -155,7 +155,7 @@ func (h *Hart) Retire() abi.Result {
 	t.lock.Acquire(RankTCB)
 	t.Reason, t.Object, t.Expires, t.Lent = abi.OnSpawn, 0, virt.Never, true
 	t.lock.Release(RankTCB)
-	family.spares.Attach(t.PID)
+	family.spares.push(t.PID) // the last used is the first reused, while its stack is in the cache
 	family.spare++
 	family.lock.Release(RankFamily)
 	return abi.Interrupted

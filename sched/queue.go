@@ -37,6 +37,14 @@ func (q *Queue) Attach(p PID) {
 	q.Tail = p
 }
 
+// push links p to the head, for a list that is no line of waiters.
+func (q *Queue) push(p PID) {
+	if q.Head == None {
+		q.Tail = p
+	}
+	*q.link(p), q.Head = q.Head, p
+}
+
 // Detach unlinks the head and returns it, or None if the queue is empty.
 func (q *Queue) Detach() PID {
 	p := q.Head
