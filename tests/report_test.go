@@ -80,20 +80,32 @@ func TestStoppedTimersDoNotPutOffTheReport(t *testing.T) {
 	t.Parallel()
 	dir := harness.Folder(t, map[string]string{"main.go": `package main
 
-import "time"
+import (
+	"time"
+
+	"pvos/sys"
+)
 
 func main() {
-	stopped, c := time.AfterFunc(time.Hour, func() {}), make(chan int)
-	time.AfterFunc(50*time.Millisecond, func() { c <- 1 })
-	select {
-	case <-time.After(time.Hour):
-	case <-c:
+	// Each timer is on another P, where the runtime leaves it once it is stopped.
+	var timers [6]*time.Timer
+	for i := range timers {
+		p := sys.Spawn("setter", func() {
+			timers[i] = time.AfterFunc(time.Hour, func() {})
+			sys.Sleep()
+		})
+		for p.State() != sys.Sleeping {
+			sys.Yield()
+		}
 	}
-	stopped.Stop()
-	c <- 2
+	sys.Delay(200 * time.Millisecond)
+	for _, timer := range timers {
+		timer.Stop()
+	}
+	sys.Sleep()
 }
 `})
-	harness.Run(t, "run", dir).Want(t, 121, "c <- 2")
+	harness.Run(t, "run", dir).Want(t, 121, "main is sleeping")
 }
 
 func TestNoFalseAlarmWhileSomethingIsPending(t *testing.T) {
