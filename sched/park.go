@@ -54,14 +54,12 @@ func (h *Hart) Poke(p PID) {
 	t.lock.Release(RankTCB)
 }
 
-// Poked reports whether the running thread was poked since it last asked.
-func (h *Hart) Poked() bool {
+// Poked records that the running thread has taken the trap that Poke asked for.
+func (h *Hart) Poked() {
 	t := h.Self()
 	t.lock.Acquire(RankTCB)
-	poked := t.poked
 	t.poked = false
 	t.lock.Release(RankTCB)
-	return poked
 }
 
 // Rouse lets p see that its time is up.

@@ -10,8 +10,6 @@
 package explore
 
 import (
-	"unsafe"
-
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -140,17 +138,4 @@ func exit(h *sched.Hart, status abi.Status) {
 	if run.planned && !plan().Final {
 		finish(h, abi.EndExit)
 	}
-}
-
-func entryAt(i uint64) abi.Addr {
-	return shared + abi.Addr(unsafe.Sizeof(abi.Exchange{})+uintptr(i)*unsafe.Sizeof(abi.Entry{}))
-}
-
-func entry(i uint64) *abi.Entry { return riscv64.At[abi.Entry](entryAt(i)) }
-
-// record adds to the log, whose last line is written over if it is full.
-func record(e abi.Entry) {
-	x := exchange()
-	x.Entries = min(x.Entries+1, uint64(x.Plan.Capacity))
-	*entry(max(x.Entries, 1) - 1) = e
 }

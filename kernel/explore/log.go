@@ -1,0 +1,78 @@
+package explore
+
+import (
+	"unsafe"
+
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/kernel/vm"
+)
+
+func entryAt(i uint64) abi.Addr {
+	return shared + abi.Addr(unsafe.Sizeof(abi.Exchange{})+uintptr(i)*unsafe.Sizeof(abi.Entry{}))
+}
+
+func entry(i uint64) *abi.Entry { return riscv64.At[abi.Entry](entryAt(i)) }
+
+// record adds to the log, whose last line is written over if it is full.
+func record(e abi.Entry) {
+	x := exchange()
+	x.Entries = min(x.Entries+1, uint64(x.Plan.Capacity))
+	*entry(max(x.Entries, 1) - 1) = e
+}
+
+// The step's last entry for memory is completed when the step is over.
+var (
+	starting bool // the step has no entry yet
+	open     struct {
+		entry  uint64 // its index plus 1
+		before uint64
+	}
+)
+
+// value returns the word that e concerns, if it is no more than a word.
+func value(e *abi.Entry) (v uint64) {
+	if e.Size == 1 { // the compiler does not say how wide a single value is
+		vm.Copy(e.Addr, riscv64.Bytes(&v)[:8-e.Addr%8], false)
+	} else if e.Size <= 8 {
+		vm.Copy(e.Addr, riscv64.Bytes(&v)[:e.Size], false)
+	}
+	return v
+}
+
+// do logs one thing that a does in its step.
+func (a *actor) do(e abi.Entry) {
+	if e.Actor = a.id; starting {
+		e.Flags |= abi.StartsStep
+		starting = false
+	}
+	switch {
+	case e.Op <= abi.OpSpinLock:
+		e.Value = value(&e)
+		if e.Op != abi.OpRead && e.Op != abi.OpLoad {
+			open.entry, open.before = exchange().Entries+1, e.Value
+		}
+	case e.Op == abi.OpTimeout && e.Addr == 0:
+		changed(a, anyCall, anyCall)
+	case e.Op == abi.OpCall: // whose effect is known only from its result
+		yielded = abi.Call(e.Size) == abi.CallYield
+	default:
+		a.progress()
+		changed(a, object(&e), object(&e))
+	}
+	record(e)
+}
+
+// settle completes the entry of a write that has now happened.
+func settle() {
+	if open.entry == 0 {
+		return
+	}
+	e := entry(open.entry - 1)
+	open.entry = 0
+	if e.Value = value(e); e.Value != open.before || e.Size > 8 || e.Flags&abi.OfMap != 0 {
+		e.Flags |= abi.Changed
+		actors[e.Actor].progress()
+		changed(&actors[e.Actor], e.Addr&^7, e.Addr+abi.Addr(e.Size)-1)
+	}
+}
