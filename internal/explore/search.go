@@ -129,8 +129,9 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 			}
 			if s.profile == nil {
 				s.profile = newProfile(r)
+			} else {
+				s.profile.learn(r)
 			}
-			s.profile.learn(r)
 			if i < len(branches) {
 				s.tree.grow(branches[i], r)
 			}

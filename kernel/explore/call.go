@@ -36,7 +36,7 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 	case c == abi.CallExit:
 		retire(self)
 		return
-	case c == abi.CallYield:
+	case c == abi.CallYield: // changes nothing, so a loop that only yields still spins
 	case c == abi.CallDelay:
 		changed(self, anyCall, anyCall)
 	case !polls(c):
