@@ -25,7 +25,7 @@ test:
 # Every right and wrong solution of every lab; `make test` takes a sample.
 test-labs:
 	@sh .ci/need go qemu
-	go test -count=1 -timeout 60m ./tests -run '^TestLab' -alllabs
+	go test -count=1 -timeout 60m ./tests/labs -alllabs
 
 test-model:
 	@sh .ci/need go spin cc
@@ -61,12 +61,12 @@ bench:
 # The explorer's schedules to the first bug, over 20 seeds, beside a random walk.
 strength:
 	@sh .ci/need go qemu
-	go test -count=1 -timeout 0 -v ./tests -run '^TestExplorer(Finds|Strength)' -strength | grep -v '^ *\(===\|--- PASS\)' | sort | \
+	go test -count=1 -timeout 0 -v ./tests/explorer -run '^TestExplorer(Finds|Strength)' -strength | grep -v '^ *\(===\|--- PASS\)' | sort | \
 		awk '{ print } /FAIL/ { failed = 1 } END { exit failed }'
 
 test-install:
 	@sh .ci/need go qemu
-	go test -count=1 -timeout 40m -run 'TestInstall|TestGradescope' ./tests -install
+	go test -count=1 -timeout 40m -run 'TestInstall|TestGradescope' ./tests/install ./tests/grading -install
 
 DIST := dist
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64

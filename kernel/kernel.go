@@ -10,9 +10,9 @@ import (
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	_ "pvos/internal/user/guest" // the user-mode half
 	"pvos/kernel/console"
 	"pvos/kernel/explore"
-	_ "pvos/kernel/guest" // the user-mode half
 	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"

@@ -9,7 +9,7 @@ import (
 	"runtime/debug"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
+	"pvos/internal/host/build"
 )
 
 func init() {

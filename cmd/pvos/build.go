@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/image"
-	"pvos/internal/lab"
+	"pvos/internal/host/build"
+	"pvos/internal/host/image"
+	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
 

@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"pvos/internal/abi"
-	"pvos/internal/debugger"
+	"pvos/internal/host/debugger"
 )
 
 func init() {

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/debugger"
+	"pvos/internal/host/build"
+	"pvos/internal/host/debugger"
 	"pvos/qemu"
 )
 

@@ -12,10 +12,10 @@ import (
 	"golang.org/x/term"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/display"
-	"pvos/internal/explore"
-	"pvos/internal/lab"
+	"pvos/internal/host/build"
+	"pvos/internal/host/display"
+	"pvos/internal/host/explore"
+	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
 

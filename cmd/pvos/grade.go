@@ -15,9 +15,9 @@ import (
 	"golang.org/x/term"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/grade"
-	"pvos/internal/lab"
+	"pvos/internal/host/build"
+	"pvos/internal/host/grade"
+	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
 

@@ -8,9 +8,9 @@ import (
 	"regexp"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/grade"
-	"pvos/internal/lab"
+	"pvos/internal/host/build"
+	"pvos/internal/host/grade"
+	"pvos/internal/host/lab"
 )
 
 func init() {

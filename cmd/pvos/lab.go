@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"pvos/internal/abi"
-	"pvos/internal/lab"
+	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
 

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
-	"pvos/internal/image"
-	"pvos/internal/lab"
-	"pvos/internal/report"
+	"pvos/internal/host/build"
+	"pvos/internal/host/image"
+	"pvos/internal/host/lab"
+	"pvos/internal/host/report"
 	"pvos/qemu"
 )
 

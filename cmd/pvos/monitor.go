@@ -10,8 +10,8 @@ import (
 	"golang.org/x/term"
 
 	"pvos/internal/abi"
-	"pvos/internal/monitor"
-	monitorcommand "pvos/internal/monitor/command"
+	monitorcommand "pvos/internal/abi/command"
+	"pvos/internal/host/monitor"
 	"pvos/qemu"
 )
 
@@ -33,7 +33,7 @@ func runMonitor(ctx context.Context, args arguments) (abi.Status, error) {
 	// The machine takes no flags: only on one seeded hart is RL the same each time.
 	l := newLaunch(flag.NewFlagSet("monitor", flag.ContinueOnError))
 	l.config.Seed(0)
-	l.build.Program, l.build.Embedded = "internal/monitor/guest", true
+	l.build.Program, l.build.Embedded = "internal/user/monitor", true
 
 	var script string
 	if len(args.operands) > 0 {

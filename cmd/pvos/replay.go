@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"pvos/internal/explore"
+	"pvos/internal/host/explore"
 	"pvos/qemu"
 )
 

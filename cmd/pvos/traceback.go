@@ -5,7 +5,7 @@ import (
 	"io"
 	"regexp"
 
-	"pvos/internal/image"
+	"pvos/internal/host/image"
 )
 
 // A tracebackWriter passes on the program's standard error, with the user's own

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/term"
 
 	"pvos/internal/abi"
-	"pvos/internal/image"
-	"pvos/internal/trace"
+	"pvos/internal/host/image"
+	"pvos/internal/host/trace"
 	"pvos/qemu"
 )
 

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"pvos/internal/image"
+	"pvos/internal/host/image"
 	"pvos/qemu"
 )
 

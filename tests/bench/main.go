@@ -15,8 +15,8 @@ import (
 	"strings"
 	"time"
 
-	"pvos/internal/build"
-	"pvos/internal/explore"
+	"pvos/internal/host/build"
+	"pvos/internal/host/explore"
 )
 
 func must[T any](v T, err error) T {
@@ -105,7 +105,7 @@ func main() {
 		fmt.Printf("| -smp %d | %.0f | %s |\n", harts, k.time("contended", harts), theirs)
 	}
 
-	img := must(build.Build(ctx, build.Options{Program: "tests/testdata/explored", Instrument: true}))
+	img := must(build.Build(ctx, build.Options{Program: "tests/explorer/testdata/explored", Instrument: true}))
 	start := time.Now()
 	found := must(explore.Search(ctx, img, explore.Options{Args: []string{"three"}, Runs: 5000}))
 	fmt.Printf("\nThe explorer runs %.0f schedules a second of three processes that pass a mutex five times each.\n",

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"pvos/tests/harness"
-	"pvos/tests/patch"
+	"pvos/tests/harness/patch"
 )
 
 var apply = flag.Bool("apply", false, "build and test a kernel for each fault")

@@ -1,12 +1,12 @@
 package faults
 
-import "pvos/tests/patch"
+import "pvos/tests/harness/patch"
 
 // Whether two harts meet in a window of a few instructions is up to the host,
 // and QEMU orders memory more strongly than RISC-V does. So a fault that only a
 // race could show is left to the tests that read the code.
 var (
-	linkedCode = onHost("./tests", "TestLinkedKernel")
+	linkedCode = onHost("./tests/kernel/driver", "TestLinkedKernel")
 	modelDrift = onHost("./tests/model", "TestModelFollowsTheKernel")
 )
 

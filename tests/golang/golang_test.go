@@ -17,7 +17,7 @@ import (
 	"strings"
 	"testing"
 
-	pvosbuild "pvos/internal/build"
+	pvosbuild "pvos/internal/host/build"
 	"pvos/tests/harness"
 )
 

@@ -3,7 +3,7 @@ package model
 import (
 	"testing"
 
-	"pvos/tests/patch"
+	"pvos/tests/harness/patch"
 )
 
 // A model that nothing can break proves nothing. Each mutant is one mistake in

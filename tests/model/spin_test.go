@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"pvos/tests/patch"
+	"pvos/tests/harness/patch"
 )
 
 var withSPIN = flag.Bool("spin", false, "check the models, which takes SPIN and a C compiler")

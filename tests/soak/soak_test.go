@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"pvos/internal/abi"
-	"pvos/internal/build"
+	"pvos/internal/host/build"
 	"pvos/qemu"
 	"pvos/tests/harness"
 )

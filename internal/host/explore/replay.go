@@ -1,0 +1,74 @@
+package explore
+
+import (
+	"errors"
+	"fmt"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/image"
+	"pvos/qemu"
+)
+
+// A Replay runs a token's schedule as an ordinary run, with its output and
+// whatever else the caller has asked of the machine.
+type Replay struct {
+	token    token
+	program  *Program
+	exchange abi.Addr
+	run      *run
+}
+
+// NewReplay reads a token.
+func NewReplay(text string) (*Replay, error) {
+	t, err := parseToken(text)
+	return &Replay{token: t}, err
+}
+
+// Configure makes c boot the schedule. The image must be built with Instrument.
+func (r *Replay) Configure(c *qemu.Config, img *image.Image) (err error) {
+	if r.token.program != fingerprint(img, c.Args) {
+		return errors.New("the replay token is for another program: its source or its arguments have changed since, " +
+			"so the schedule would not mean the same; run `pvos explore` again")
+	}
+	if r.program, err = Prepare(img); err != nil {
+		return err
+	}
+	r.token.setup.args = c.Args
+	r.exchange = r.token.setup.configure(c, r.program)
+	return nil
+}
+
+// OnFrame must see each frame of the run.
+func (r *Replay) OnFrame(m *qemu.Machine, f qemu.Frame) {
+	if f.Kind == abi.FrameTurn {
+		x := exchangeAt(m, r.exchange)
+		x.put(r.token.setup, &plan{luck: r.token.luck, segments: r.token.segments})
+		x.Plan.Final = true
+	}
+}
+
+// OnEnd must be called while the machine's RAM can still be read.
+func (r *Replay) OnEnd(m *qemu.Machine) {
+	r.program.Close()
+	r.run = exchangeAt(m, r.exchange).take(r.token.setup)
+}
+
+// Conclude gives the outcome the status of the failure, and returns what the
+// run's own report cannot say of it.
+func (r *Replay) Conclude(o *qemu.Outcome) string {
+	if r.run.ending == 0 { // a timeout, or the user, cut it short
+		return ""
+	}
+	r.run.judge(r.program, r.token.setup)
+	text := ""
+	if v := r.run.verdict; v == Race || v == Livelock || v == Panic && o.Status == abi.StatusOK {
+		message, story := explain(r.program, r.token.setup, r.run)
+		text = fmt.Sprintf("pvos: %s\n\n%s", message, story)
+		o.Status, o.Exit.ByKernel = v.Status(), true
+	}
+	if r.run.verdict != r.token.verdict {
+		text += fmt.Sprintf("pvos: the token is of a %v, but the verdict now is %v. Another release of Go or pvos made it: explore again\n",
+			r.token.verdict, r.run.verdict)
+	}
+	return text
+}

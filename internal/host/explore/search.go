@@ -1,0 +1,224 @@
+// Package explore is the host's half of the explorer. It plans schedules for
+// the kernel to run, finds races in their logs, and explains a failure.
+package explore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/image"
+)
+
+// The defaults and bounds of Options.
+const (
+	DefaultRuns  = 2000
+	DefaultSteps = 1_000_000
+	MaxSteps     = 8_000_000
+)
+
+// Options say how to search. The zero value is the default.
+type Options struct {
+	Args        []string // the program's
+	Runs        int      // at most so many schedules, over all shards
+	Seed        uint64
+	Steps       int // a schedule with more is a livelock
+	IgnoreRaces bool
+	MustReturn  bool // any end but main's return is a failure
+
+	Shard, Shards int // this is share Shard, from 0, of Shards
+
+	OnlyWalk bool // use a plain random walk alone, for comparison
+	Brief    bool // leave the failure unexplained: Verdict and Schedules only
+
+	Workers  int // QEMUs; 0 is one for each core. The Result does not depend on it.
+	Progress func(schedules int)
+
+	onlyTree bool       // for tests: no randomized schedules
+	everyway bool       // for tests: no reduction
+	observe  func(*run) // for tests
+}
+
+// A Result is what a search found.
+type Result struct {
+	Verdict   Verdict
+	Schedules int  // that ran, the failing one included
+	Exhausted bool // every schedule was covered
+
+	Message string // one line
+	Story   string
+	Replay  string // the token
+
+	Uncontrolled []string // what the program uses that the search cannot cover
+}
+
+// batchSize is how many schedules are planned before any of their results is
+// looked at. It is fixed, so that the search is the same on any number of cores.
+const batchSize = 32
+
+// Search runs schedules of an image that was built with Instrument, until one
+// fails, all are covered or it has run enough.
+func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
+	program, err := Prepare(img)
+	if err != nil {
+		return nil, err
+	}
+	defer program.Close()
+	o.Runs, o.Shards = cmp.Or(o.Runs, DefaultRuns), max(o.Shards, 1)
+	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), batchSize)
+	use := setup{args: o.Args, steps: cmp.Or(o.Steps, DefaultSteps), ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn}
+	// Fewer threads make a schedule faster, so start over with more only if need be.
+	for _, use.actors = range []int{8, 32, 128, mostActors} {
+		s := &search{Options: o, program: program, setup: use}
+		result, err := s.run(ctx)
+		if err != errCrowded {
+			return result, err
+		}
+	}
+	return nil, errCrowded
+}
+
+const mostActors = 320
+
+var errCrowded = errors.New("the explorer can follow 320 processes and goroutines at once and 2,000 in all; try the program with fewer")
+
+type search struct {
+	Options
+	program *Program
+	setup   setup
+	workers []*worker
+
+	tree    tree
+	profile *profile
+	random  int // randomized schedules so far
+	notes   abi.Notes
+	result  Result
+}
+
+func (s *search) run(ctx context.Context) (*Result, error) {
+	for range s.Workers {
+		w := &worker{program: s.program, setup: s.setup}
+		defer w.close()
+		s.workers = append(s.workers, w)
+	}
+	// The shards cannot talk, so the systematic search, which learns as it goes, is the first one's.
+	s.tree = tree{abandoned: s.Shard != 0 || s.OnlyWalk, everyway: s.everyway}
+	budget := max((s.Runs+s.Shards-1-s.Shard)/s.Shards, 1)
+	branches, plans := []branch{{}}, []*plan{{}}
+	for {
+		runs, err := s.runAll(ctx, plans)
+		if err != nil {
+			return nil, err
+		}
+		for i, r := range runs {
+			if r.ending == abi.EndCrowded {
+				return nil, errCrowded
+			}
+			s.result.Schedules++
+			s.notes |= r.notes
+			if s.observe != nil {
+				s.observe(r)
+			}
+			if r.verdict != OK {
+				return s.fail(ctx, plans[i], r)
+			}
+			if s.profile == nil {
+				s.profile = newProfile(r)
+			} else {
+				s.profile.learn(r)
+			}
+			if i < len(branches) {
+				s.tree.grow(branches[i], r)
+			}
+		}
+		if s.Progress != nil {
+			s.Progress(s.result.Schedules)
+		}
+		s.result.Uncontrolled = uncontrolled(s.notes)
+		s.result.Exhausted = s.tree.exhausted() && s.notes == 0
+		// More schedules that reach a bound without a verdict would only take long.
+		cutShort := slices.ContainsFunc(runs, func(r *run) bool { return r.ending != abi.EndExit })
+		if s.result.Exhausted || cutShort || s.result.Schedules >= budget {
+			return &s.result, nil
+		}
+		branches, plans = s.nextBatch(budget - s.result.Schedules)
+	}
+}
+
+// nextBatch plans the systematic search's branches first, then randomized schedules.
+func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
+	// A short start keeps a bug that is easy to find from waiting for a whole batch.
+	size := min(batchSize, left, 2*s.result.Schedules)
+	share := size / 2
+	if s.onlyTree {
+		share = size
+	} else if hopeless := s.tree.size() > 1000*float64(s.Runs); hopeless {
+		share = size / 8
+	} else if s.result.Schedules > 4*batchSize {
+		share = size - size/4
+	}
+	branches = s.tree.take(share)
+	for _, b := range branches {
+		plans = append(plans, b.plan())
+	}
+	if len(branches) > 0 { // keep the proportion when there are few
+		size = min(size, (len(branches)*size+share-1)/share)
+	}
+	for ; len(plans) < size; s.random++ {
+		plans = append(plans, s.profile.plan(s.Seed, s.random*s.Shards+s.Shard, s.OnlyWalk))
+	}
+	return branches, plans
+}
+
+// runAll runs plans on all workers and returns their runs in order, up to the
+// first that needs attention.
+func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
+	runs, errs := make([]*run, len(plans)), make([]error, len(plans))
+	var next atomic.Int32
+	var enough atomic.Bool
+	var done sync.WaitGroup
+	for _, w := range s.workers[:min(len(plans), len(s.workers))] {
+		done.Go(func() {
+			for !enough.Load() {
+				i := int(next.Add(1)) - 1
+				if i >= len(plans) {
+					return
+				}
+				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
+					runs[i].judge(s.program, s.setup)
+				}
+				if errs[i] != nil || runs[i].verdict != OK || runs[i].ending == abi.EndCrowded {
+					enough.Store(true)
+				}
+			}
+		})
+	}
+	done.Wait()
+	for i, r := range runs {
+		if errs[i] != nil {
+			return nil, cmp.Or(context.Cause(ctx), errs[i])
+		} else if r.verdict != OK || r.ending == abi.EndCrowded {
+			return runs[:i+1], nil
+		}
+	}
+	return runs, nil
+}
+
+func (s *search) fail(ctx context.Context, p *plan, r *run) (*Result, error) {
+	s.result.Verdict, s.result.Exhausted, s.result.Uncontrolled = r.verdict, false, uncontrolled(s.notes)
+	if s.Brief {
+		return &s.result, nil
+	}
+	p, r, err := s.shrink(ctx, p, r)
+	if err != nil {
+		return nil, err
+	}
+	s.result.Message, s.result.Story = explain(s.program, s.setup, r)
+	s.result.Replay = token{s.setup, fingerprint(s.program.Image, s.Args), r.verdict, p.luck, p.segments}.String()
+	return &s.result, nil
+}

@@ -1,0 +1,122 @@
+package lab
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/build"
+	"pvos/internal/host/image"
+)
+
+// Build is build.Build, but makes of a student's folder the lab's check
+// program, around the student's files.
+func Build(ctx context.Context, o build.Options) (*image.Image, error) {
+	if o.Embedded || o.Test || !IsFolder(o.Program) {
+		return build.Build(ctx, o)
+	}
+	l, err := Open(o.Program)
+	if err != nil {
+		return nil, err
+	}
+	files, err := l.Read(o.Program)
+	if err == nil {
+		files, err = l.admit(files, o.Program)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return l.build(ctx, files, o)
+}
+
+// build links the check program with files, which are said to lie in o.Program.
+func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.Image, error) {
+	dir := o.Program
+	staged := Files{"go.mod": goMod(studentModule)}
+	staged.add(checkDir, l.Source.under(checkDir))
+	if l.Kernel && !(l.Standalone && o.Instrument) {
+		return l.buildKernel(ctx, staged, files, o)
+	}
+	// The kernel stays as it is, and the checks import the student's package.
+	for name, text := range files {
+		pkg := path.Dir(name)
+		for check, text := range staged {
+			staged[check] = bytes.ReplaceAll(text, []byte(`"pvos/`+pkg+`"`), []byte(`"`+studentModule+"/"+pkg+`"`))
+		}
+		staged[name] = text
+	}
+	return buildStaged(ctx, staged, dir, o)
+}
+
+func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Options) (*image.Image, error) {
+	o.Tags = append(slices.Clip(o.Tags), "pvoscheck")
+	o.Replace, o.Origin = l.Source.under(kernelDir), map[string]string{}
+	for name, text := range files {
+		o.Replace[name], o.Origin[name] = watch(text, l.Watch), filepath.Join(o.Program, name)
+	}
+	img, err := buildStaged(ctx, staged, o.Program, o)
+	if err != nil && len(l.Watch) > 0 {
+		// The compiler should speak of the text that the student wrote.
+		maps.Copy(o.Replace, files)
+		if _, plain := buildStaged(ctx, staged, o.Program, o); plain != nil {
+			err = plain
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	for name, text := range files {
+		shown := o.Origin[name]
+		onDisk, _ := filepath.Abs(shown)
+		img.Sources.Files["pvos@v0.0.0/"+name] = image.SourceFile{Shown: shown, Path: onDisk, Text: text}
+	}
+	return img, nil
+}
+
+// maxImage leaves the machine most of its RAM.
+const maxImage = 48 << 20
+
+// buildStaged builds a module that exists only in memory, as if it lay in dir.
+func buildStaged(ctx context.Context, staged Files, dir string, o build.Options) (*image.Image, error) {
+	temp, err := os.MkdirTemp("", "pvos-lab-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(temp)
+	if err := staged.write(temp); err != nil {
+		return nil, err
+	}
+	o.Program = filepath.Join(temp, checkDir)
+	prefix := filepath.Clean(dir) + "/"
+	if prefix == "./" {
+		prefix = ""
+	}
+	rename := strings.NewReplacer(fmt.Sprintf("%q", o.Program), fmt.Sprintf("%q", dir), temp+"/", prefix)
+	img, err := build.Build(ctx, o)
+	switch {
+	case ctx.Err() != nil:
+		return nil, context.Cause(ctx)
+	case err != nil:
+		return nil, errors.New(rename.Replace(err.Error()))
+	case img.Header.End-abi.RAMBase > maxImage:
+		return nil, fmt.Errorf("%q has global variables of more than %d MiB; make them smaller", dir, maxImage>>20)
+	}
+	for recorded, file := range img.Sources.Files {
+		if file.Own {
+			file.Shown = rename.Replace(file.Shown)
+			file.Path, _ = filepath.Abs(file.Shown)
+		} else if staged[file.Shown] != nil {
+			file.Shown = "pvos/" + file.Shown // the kernel's own, beside the student's of the same name
+		}
+		img.Sources.Files[recorded] = file
+	}
+	return img, nil
+}
