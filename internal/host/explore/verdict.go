@@ -12,16 +12,20 @@ const (
 	Deadlock
 	Race
 	Livelock
+	KernelPanic
+	Leak // blocked for ever after main has returned
 	verdicts
 )
 
 func (v Verdict) String() string {
-	return [verdicts]string{"ok", "panic", "deadlock", "race", "livelock"}[v]
+	return [verdicts]string{"ok", "panic", "deadlock", "race", "livelock", "kernel-panic", "leak"}[v]
 }
 
 // Status returns the exit status for v.
 func (v Verdict) Status() abi.Status {
-	return [verdicts]abi.Status{abi.StatusOK, abi.StatusPanic, abi.StatusDeadlock, abi.StatusRace, abi.StatusLivelock}[v]
+	return [verdicts]abi.Status{
+		abi.StatusOK, abi.StatusPanic, abi.StatusDeadlock, abi.StatusRace, abi.StatusLivelock, abi.StatusKernelPanic, abi.StatusDeadlock,
+	}[v]
 }
 
 // judge finds the run's races and its verdict. A race comes first, because
