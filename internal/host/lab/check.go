@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"pvos/internal/host/build"
 	"pvos/internal/host/display"
 	"pvos/internal/host/image"
 )
@@ -76,10 +75,8 @@ func (l *Lab) Check(ctx context.Context, files Files, o Options) (*Report, error
 			report.Refusal, r.Skipped, r.Summary = refusal.Error(), true, "nothing could be run"
 		case len(unmet) > 0:
 			r.Skipped, r.Summary = true, "it counts only after "+strings.Join(unmet, ", ")
-		case c.Schedules > 0:
-			err = l.explore(ctx, images[true], &r, o)
 		default:
-			err = l.boot(ctx, images[false], &r, o)
+			err = l.run(ctx, images[c.imageKind()], &r, o)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("check %s: %w", c.Name, err)
@@ -95,17 +92,18 @@ func (l *Lab) Check(ctx context.Context, files Files, o Options) (*Report, error
 	return report, nil
 }
 
-// prepare builds the images that the checks need, by whether they are explored.
-func (l *Lab) prepare(ctx context.Context, files Files, dir string) (images map[bool]*image.Image, refusal, err error) {
+// prepare builds the images that the checks need.
+func (l *Lab) prepare(ctx context.Context, files Files, dir string) (images map[imageKind]*image.Image, refusal, err error) {
 	if files, refusal = l.admit(files, dir); refusal != nil {
 		return nil, refusal, nil
 	}
-	images = map[bool]*image.Image{}
+	images = map[imageKind]*image.Image{}
 	for _, c := range l.Checks {
-		o := build.Options{Program: dir, Instrument: c.Schedules > 0}
-		if images[o.Instrument] != nil {
+		kind := c.imageKind()
+		if images[kind] != nil {
 			continue
 		}
+		o := kind.options(dir)
 		img, refusal := l.build(ctx, files, o)
 		if refusal != nil {
 			// It is the student's fault only if the starter does build.
@@ -114,7 +112,7 @@ func (l *Lab) prepare(ctx context.Context, files Files, dir string) (images map[
 			}
 			return images, refusal, err
 		}
-		images[o.Instrument] = img
+		images[kind] = img
 	}
 	return images, nil, nil
 }

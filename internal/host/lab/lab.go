@@ -77,11 +77,7 @@ type Check struct {
 	Property string // what holds if it passes
 	Points   int
 	Needs    []string // earlier checks, without which it earns nothing
-
-	// One of these is set.
-	Schedules int // explore at most so many
-	Seeds     int // make so many repeatable runs
-	Harts     int // make one run on so many harts
+	Method
 }
 
 // Starter returns the files that a student is given to fill in.
@@ -251,17 +247,16 @@ func (l *Lab) validate() error {
 	}
 	var earlier []string
 	for _, c := range l.Checks {
-		ways := []int{c.Schedules, c.Seeds, c.Harts}
-		slices.Sort(ways)
 		switch {
 		case !plainName.MatchString(c.Name) || slices.Contains(earlier, c.Name):
 			return fmt.Errorf("check %q needs a name of its own, of small letters, digits and hyphens", c.Name)
 		case c.Points < 1 || c.Property == "":
 			return fmt.Errorf(`check %q needs a "property", and "points" above 0`, c.Name)
-		case ways[0] != 0 || ways[1] != 0 || ways[2] == 0:
-			return fmt.Errorf(`check %q needs exactly one of "schedules", "seeds" and "harts", above 0`, c.Name)
 		case slices.ContainsFunc(c.Needs, func(name string) bool { return !slices.Contains(earlier, name) }):
 			return fmt.Errorf("check %q can only need checks that stand before it", c.Name)
+		}
+		if err := c.Method.validate(c.Name); err != nil {
+			return err
 		}
 		earlier = append(earlier, c.Name)
 	}
