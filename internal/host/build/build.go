@@ -41,7 +41,8 @@ type Options struct {
 	Notes io.Writer // for warnings; may be nil
 }
 
-// Build returns the program's image. An error is fit to show to the user.
+// Build returns the program's image. An error is fit to show to the user. Only
+// a SourceError accuses the program's text; a fault.Error is the host's.
 func Build(ctx context.Context, o Options) (*image.Image, error) {
 	if o.Notes == nil {
 		o.Notes = io.Discard

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"pvos/internal/host/fault"
 )
 
 // CacheEnv is the environment variable that moves the cache.
@@ -27,7 +29,7 @@ func CacheDir() (string, error) {
 }
 
 func cacheError(err error) error {
-	return fmt.Errorf("cannot use the cache: %w\nSet %s to a folder that pvos may write to", err, CacheEnv)
+	return fault.Wrap(fmt.Errorf("cannot use the cache: %w", err), "Set "+CacheEnv+" to a folder that pvos may write to")
 }
 
 type cache struct{ sources, images, work shelf }

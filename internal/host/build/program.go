@@ -5,6 +5,7 @@ import (
 	"fmt"
 	gobuild "go/build"
 	"go/parser"
+	"go/scanner"
 	"go/token"
 	"io/fs"
 	"os"
@@ -145,8 +146,8 @@ func (p *program) inspect(test bool, tags []string) error {
 			return err
 		}
 		syntax, err := parser.ParseFile(token.NewFileSet(), p.shown(path), text, parser.PackageClauseOnly)
-		if err != nil {
-			return fmt.Errorf("%q does not build:\n%w", p, err)
+		if list, ok := errors.AsType[scanner.ErrorList](err); ok {
+			return sourceError(Position{p.shown(path), list[0].Pos.Line}, "%q does not build:\n%v", p, err)
 		}
 		if p.pkgName != "main" {
 			p.pkgName = syntax.Name.Name

@@ -25,16 +25,16 @@ func readSource(path, shown string) ([]byte, error) {
 func decodeSource(text []byte, shown string) ([]byte, error) {
 	const mend = "save it again with the encoding UTF-8"
 	if start := string(text[:min(2, len(text))]); start == "\xff\xfe" || start == "\xfe\xff" || strings.Count(start, "\x00") == 1 {
-		return nil, fmt.Errorf("%q is saved as UTF-16, and Go reads only UTF-8; %s", shown, mend)
+		return nil, sourceError(Position{File: shown}, "%q is saved as UTF-16, and Go reads only UTF-8; %s", shown, mend)
 	}
 	lines := bytes.Split(text, []byte("\n"))
 	for i, line := range lines {
 		if !utf8.Valid(line) {
-			return nil, fmt.Errorf("%s:%d: this line is not UTF-8, which is all that Go reads; %s", shown, i+1, mend)
+			return nil, sourceError(Position{shown, i + 1}, "%s:%d: this line is not UTF-8, which is all that Go reads; %s", shown, i+1, mend)
 		}
 	}
 	if len(lines) == 1 && bytes.Count(text, []byte("\r")) > 1 {
-		return nil, fmt.Errorf("%q ends its lines with CR alone; save it again with LF or CRLF", shown)
+		return nil, sourceError(Position{File: shown}, "%q ends its lines with CR alone; save it again with LF or CRLF", shown)
 	}
 	return bytes.TrimPrefix(text, byteOrderMark), nil
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"pvos/internal/host/fault"
 )
 
 // testedReleases are those whose runtime is known to boot on the kernel.
@@ -49,15 +51,15 @@ func findToolchain(ctx context.Context, sources string) (Toolchain, error) {
 	oldest := embeddedTree().goVersion
 	mend := fmt.Sprintf("pvos compiles programs with Go %s or newer: install it from https://go.dev/dl/", oldest)
 	if _, err := exec.LookPath("go"); err != nil {
-		return Toolchain{}, fmt.Errorf("the go command is missing from PATH\n%s", mend)
+		return Toolchain{}, fault.New(mend, "the go command is missing from PATH")
 	}
 	out, complaint, err := runGo(ctx, "go", sources, nil, "env", "GOROOT", "GOVERSION")
 	root, release, _ := strings.Cut(strings.TrimSpace(string(out)), "\n")
 	if err != nil {
-		return Toolchain{}, fmt.Errorf("the go command does not work: %w\n%s%s", err, complaint, mend)
+		return Toolchain{}, fault.Wrap(fmt.Errorf("the go command does not work: %w\n%s", err, complaint), mend)
 	}
 	if version.IsValid(release) && version.Compare(release, "go"+oldest) < 0 {
-		return Toolchain{}, fmt.Errorf("%s is too old\n%s", release, mend)
+		return Toolchain{}, fault.New(mend, "%s is too old", release)
 	}
 	return Toolchain{root, release}, nil
 }

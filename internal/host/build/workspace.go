@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -152,37 +151,10 @@ func (w *workspace) goCommand(ctx context.Context, verb string, flags ...string)
 	// command would ignore our go.mod for a program in the usual one.
 	env := []string{"GOROOT=" + w.tool.Root, "GOTOOLCHAIN=local", "TMPDIR=" + w.scratch}
 	out, complaint, err := runGo(ctx, w.tool.command(), w.dir, env, args...)
-	if err != nil && ctx.Err() == nil && complaint != "" {
-		err = fmt.Errorf("%q does not build:\n%s", w.program, w.translate(complaint))
+	if err != nil && ctx.Err() == nil {
+		err = w.blame(complaint, err)
 	}
 	return out, err
-}
-
-var (
-	// A position opens a line, where its path may hold spaces, or stands in a sentence.
-	position = regexp.MustCompile(`(?m)(^\t*)([^:\n\t]+\.(?:go|s))(:\d)|( )(\.{0,2}/[^:\s]+\.(?:go|s))(:\d)`)
-	chatter  = regexp.MustCompile(`(?m)^(# |go: downloading |go: finding |FAIL\t).*\n`)
-)
-
-// translate puts the go command's message in terms of the user's paths.
-func (w *workspace) translate(message string) string {
-	message = position.ReplaceAllStringFunc(chatter.ReplaceAllString(message, ""), func(match string) string {
-		m := position.FindStringSubmatch(match)
-		path := m[2] + m[5]
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(w.dir, path)
-		}
-		for original, file := range w.overlay {
-			if file.standIn == path {
-				path = original
-			}
-		}
-		if _, ok := w.overlay[path]; !ok && !exists(path) {
-			return match
-		}
-		return m[1] + m[4] + w.nameOf(path) + m[3] + m[6]
-	})
-	return strings.TrimSpace(strings.ReplaceAll(message, w.modPath(), w.shown(filepath.Join(w.root, "go.mod"))))
 }
 
 // nameOf returns the name by which the user knows a file.

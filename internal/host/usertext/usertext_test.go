@@ -1,0 +1,46 @@
+package usertext
+
+import (
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
+	const want = "sem café 1\n\nspawn 进程 🙂\n"
+	for _, e := range []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM,
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+	} {
+		for _, end := range []string{"\n", "\r\n", "\r"} {
+			raw, _ := e.NewEncoder().Bytes([]byte(strings.ReplaceAll(want, "\n", end)))
+			if got, err := Decode(raw, "f"); string(got) != want || err != nil {
+				t.Errorf("Decode, %v, %q: got %q, %v", e, end, got, err)
+			}
+			if got, note, err := Guess(raw, "f"); string(got) != want || note != "" || err != nil {
+				t.Errorf("Guess, %v, %q: got %q, %q, %v", e, end, got, note, err)
+			}
+		}
+	}
+}
+
+func TestLegacyCodePageIsNeverSilent(t *testing.T) {
+	raw := []byte("naïve\rcaf\xe9\r")
+	if _, err := Decode(raw, "f"); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") || !strings.Contains(err.Error(), "'é'") {
+		t.Errorf("Decode: got %v", err)
+	}
+	if got, note, err := Guess(raw, "f"); string(got) != "naïve\ncafé\n" || !strings.HasPrefix(note, "f:2: ") || err != nil {
+		t.Errorf("Guess: got %q, %q, %v", got, note, err)
+	}
+}
+
+func TestBinaryIsRefused(t *testing.T) {
+	if _, _, err := Guess([]byte("PK\x03\x04\n\x00\x00"), "f"); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") {
+		t.Errorf("got %v", err)
+	}
+}
