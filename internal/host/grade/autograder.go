@@ -18,6 +18,8 @@ import (
 var (
 	//go:embed gradescope/setup.sh
 	setupScript []byte
+	//go:embed gradescope/borrow.sh
+	borrowScript []byte
 	//go:embed gradescope/run_autograder
 	runScript []byte
 )
@@ -28,7 +30,9 @@ var (
 // The zip holds pvos as source, which setup.sh builds. So it works
 // whatever machine makes it, and whatever machine runs it.
 func WriteAutograder(path string, l *lab.Lab, goRelease string) error {
-	files := map[string][]byte{"setup.sh": setupScript, "run_autograder": runScript, "go-release": []byte(goRelease + "\n")}
+	files := map[string][]byte{
+		"setup.sh": setupScript, "borrow.sh": borrowScript, "run_autograder": runScript, "go-release": []byte(goRelease + "\n"),
+	}
 	for name, text := range l.Source {
 		files["lab/"+name] = text
 	}
