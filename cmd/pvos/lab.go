@@ -7,6 +7,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+
+	"golang.org/x/term"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/lab"
@@ -31,6 +34,12 @@ that folder through ` + lab.PathEnv + `, a list of labs, or of folders of labs, 
 
 func defineLab(flags *flag.FlagSet) action {
 	chosen := flags.String("lab", "", "check against the lab with this `NAME` or folder, whatever DIR was started from")
+	var options lab.Options
+	flags.Func("only", "run just this `CHECK`, and those that it needs; give several with commas", func(names string) error {
+		options.Only = append(options.Only, strings.Split(names, ",")...)
+		return nil
+	})
+	flags.StringVar(&options.Seed, "seed", "", "check with other scenarios and schedules, which this `TEXT` decides")
 	return func(ctx context.Context, args arguments) (abi.Status, error) {
 		if len(args.operands) == 0 {
 			return 0, usageError("say what to do: list, start or check")
@@ -45,9 +54,11 @@ func defineLab(flags *flag.FlagSet) action {
 		}
 		switch {
 		case verb == "check":
-			return checkLab(ctx, *chosen, rest)
+			return checkLab(ctx, *chosen, rest, options)
 		case *chosen != "":
 			return 0, usageError("-lab goes with check")
+		case isSet(flags, "only") || isSet(flags, "seed"):
+			return 0, usageError("-only and -seed go with check")
 		case verb == "start":
 			return abi.StatusOK, startLab(rest)
 		}
@@ -62,6 +73,7 @@ func listLabs() error {
 	}
 	table := columns(os.Stdout)
 	for _, l := range slices.Concat(lab.Builtin(), own) {
+		noteDefinition(l)
 		kind := "program"
 		if l.Kernel {
 			kind = "kernel"
@@ -79,6 +91,7 @@ func startLab(operands []string) error {
 	if err != nil {
 		return err
 	}
+	noteDefinition(l)
 	dir := l.Name
 	if len(operands) > 1 {
 		dir = operands[1]
@@ -94,47 +107,55 @@ func startLab(operands []string) error {
 	return nil
 }
 
-func checkLab(ctx context.Context, chosen string, operands []string) (_ abi.Status, err error) {
-	dir := enclosingLab()
-	if len(operands) > 0 {
-		dir = operands[0]
+func noteDefinition(l *lab.Lab) {
+	for _, text := range l.Notes {
+		note("in %q, %s", l.Folder, text)
 	}
+}
+
+func checkLab(ctx context.Context, chosen string, operands []string, o lab.Options) (_ abi.Status, err error) {
+	named := ""
+	if len(operands) > 0 {
+		named = operands[0]
+	}
+	o.Dir = lab.Locate(named)
 	var l *lab.Lab
 	if chosen != "" {
 		l, err = lab.Find(chosen)
 	} else {
-		l, err = lab.Open(dir)
+		l, err = lab.Open(o.Dir)
 	}
 	if err != nil {
 		return 0, err
 	}
-	files, err := l.Read(dir)
+	noteDefinition(l)
+	files, err := l.Read(o.Dir)
 	if err != nil {
 		return 0, err
 	}
 	if _, err := qemu.Find(); err != nil {
 		return 0, err
 	}
-	report, err := l.Check(ctx, files, lab.Options{Dir: dir, OnResult: func(r lab.Result) { r.Write(os.Stdout) }})
+	printer := &lab.Printer{To: os.Stdout, Width: lab.FileWidth}
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
+		printer.Width = max(width, 40)
+	}
+	o.Width, o.OnResult = printer.Width, printer.Print
+	report, err := l.Check(ctx, files, o)
 	if err != nil {
 		return 0, err
 	}
-	if report.Refusal != "" {
-		fmt.Println(report.Refusal)
+	printer.Finish(report)
+	points, of := 0, ""
+	for _, r := range report.Results {
+		points += r.Points
 	}
-	fmt.Printf("\n%s: %d of %d points\n", l.Name, report.Score(), l.Points())
-	if report.Score() < l.Points() {
+	if points < l.Points() {
+		of = fmt.Sprintf(" in these checks; the lab has %d", l.Points())
+	}
+	fmt.Printf("\n%s: %d of %d points%s\n", l.Name, report.Score(), points, of)
+	if report.Score() < points {
 		return abi.StatusFailed, nil
 	}
 	return abi.StatusOK, nil
-}
-
-// enclosingLab returns the lab folder that we are in, or else ".".
-func enclosingLab() string {
-	for _, dir := range []string{".", "..", "../.."} { // a kernel lab's file lies that deep
-		if lab.IsFolder(dir) {
-			return dir
-		}
-	}
-	return "."
 }

@@ -29,7 +29,7 @@ func TestLabRefusals(t *testing.T) {
 		{"buffer", "package buffer\n//line other.go:9\nvar x int", "mine/buffer.go:2:1: the directive //line"},
 		{"buffer", "package main", "must stay buffer"},
 		{"buffer", "package buffer\nfunc {", "mine/buffer.go:2:6"},
-		{"buffer", "\xff\xfep\x00", "UTF-16"},
+		{"buffer", "package buffer\n\x00", "mine/buffer.go:2: this line holds a NUL"},
 		{"buffer", strings.Repeat(" ", 1<<20), "larger than"},
 		{"buffer", "", `"mine/buffer.go" is missing`},
 		{"wait", "package sem\nimport \"pvos/qemu/virt\"\nvar _ = virt.PowerOff", "does not allow virt.PowerOff"},

@@ -120,7 +120,7 @@ func TestLabSolutions(t *testing.T) {
 		for _, patch := range patches {
 			try(strings.TrimSuffix(filepath.Base(patch), ".diff"), func(t *testing.T, dir string) {
 				check, reason := spoil(t, l, dir, patch)
-				text, replay := failureOf(t, harness.Run(t, "lab", "check", dir).Want(t, 1), check)
+				text, replay := failureOf(t, harness.Run(t, "lab", "check", "-only", check, dir).Want(t, 1), check)
 				if !reason.MatchString(text) {
 					t.Fatalf("want the reason %q, got:\n%s", reason, text)
 				}

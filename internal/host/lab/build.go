@@ -3,7 +3,6 @@ package lab
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -14,6 +13,7 @@ import (
 
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
+	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
 )
 
@@ -28,13 +28,11 @@ func Build(ctx context.Context, o build.Options) (*image.Image, error) {
 		return nil, err
 	}
 	files, err := l.Read(o.Program)
-	if err == nil {
-		files, err = l.admit(files, o.Program)
-	}
 	if err != nil {
 		return nil, err
 	}
-	return l.build(ctx, files, o)
+	img, _, err := l.assemble(ctx, files, o)
+	return img, err
 }
 
 // build links the check program with files, which are said to lie in o.Program.
@@ -66,7 +64,7 @@ func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Opti
 	if err != nil && len(l.Watch) > 0 {
 		// The compiler should speak of the text that the student wrote.
 		maps.Copy(o.Replace, files)
-		if _, plain := buildStaged(ctx, staged, o.Program, o); plain != nil {
+		if _, plain := buildStaged(ctx, staged, o.Program, o); plain != nil && !fault.Is(err) {
 			err = plain
 		}
 	}
@@ -84,15 +82,17 @@ func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Opti
 // maxImage leaves the machine most of its RAM.
 const maxImage = 48 << 20
 
+const mendTemp = "Set TMPDIR to a folder that you can write to"
+
 // buildStaged builds a module that exists only in memory, as if it lay in dir.
 func buildStaged(ctx context.Context, staged Files, dir string, o build.Options) (*image.Image, error) {
 	temp, err := os.MkdirTemp("", "pvos-lab-")
 	if err != nil {
-		return nil, err
+		return nil, fault.Wrap(err, mendTemp)
 	}
 	defer os.RemoveAll(temp)
 	if err := staged.write(temp); err != nil {
-		return nil, err
+		return nil, fault.Wrap(err, mendTemp)
 	}
 	o.Program = filepath.Join(temp, checkDir)
 	prefix := filepath.Clean(dir) + "/"
@@ -105,9 +105,9 @@ func buildStaged(ctx context.Context, staged Files, dir string, o build.Options)
 	case ctx.Err() != nil:
 		return nil, context.Cause(ctx)
 	case err != nil:
-		return nil, errors.New(rename.Replace(err.Error()))
+		return nil, build.Rename(err, rename)
 	case img.Header.End-abi.RAMBase > maxImage:
-		return nil, fmt.Errorf("%q has global variables of more than %d MiB; make them smaller", dir, maxImage>>20)
+		return nil, brokenRule{fmt.Errorf("%q has global variables of more than %d MiB; make them smaller", dir, maxImage>>20)}
 	}
 	for recorded, file := range img.Sources.Files {
 		if file.Own {

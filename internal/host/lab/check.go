@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -12,18 +11,27 @@ import (
 	"pvos/internal/host/image"
 )
 
-// Options say how to check. None changes the score.
+// Options say how to check. Only Seed and Only can change the score.
 type Options struct {
-	Dir      string       // where messages and replay commands say that the files lie; "" is "."
+	Dir  string   // where messages and replay commands say that the files lie; "" is "."
+	Seed string   // chooses the scenarios and schedules; "" is the public ones. No Report holds it.
+	Only []string // if set, run just these checks and those that they need
+
+	Width    int          // of a story, in columns; 0 is FileWidth
 	Workers  int          // how many QEMUs may run at once; 0 is one for each core
 	OnResult func(Result) // if set, sees each result as it comes
+
+	// For tools that try many solutions.
+	Sift bool     // stop at the first check that fails, and do not explain it
+	Args []string // more arguments for the check program
 }
 
-// A Report is the outcome of all of a lab's checks.
+// A Report is the outcome of a lab's checks.
 type Report struct {
 	// Refusal says why nothing could be run: a file is missing, breaks the
 	// lab's rules or does not compile. Every check is then skipped.
 	Refusal string
+	Notes   []string // what the student should know of how the files were read
 	Results []Result // one for each check, in order
 }
 
@@ -54,67 +62,114 @@ func (r *Report) Score() (sum int) {
 }
 
 // Check runs the lab's checks on a student's files, which are keyed as in
-// HandIn. Whatever those hold, it ends with a Report. An error is the host's
-// fault, or the lab's. It is safe for concurrent use.
+// HandIn; others are built too if the lab Takes them. Whatever those hold, it
+// ends with a Report. An error is the host's fault, or the lab's. It is safe for
+// concurrent use.
 func (l *Lab) Check(ctx context.Context, files Files, o Options) (*Report, error) {
-	o.Dir = cmp.Or(o.Dir, ".")
-	report := &Report{}
-	images, refusal, err := l.prepare(ctx, files, o.Dir)
-	for _, img := range images {
-		defer img.Lease.Close()
-	}
+	s, err := l.Prepare(ctx, files, o)
 	if err != nil {
 		return nil, err
 	}
+	defer s.Close()
+	return s.Check(ctx, o)
+}
+
+// A Solution is a student's files, built for checking or else refused.
+type Solution struct {
+	lab     *Lab
+	images  map[imageKind]*image.Image
+	notes   []string
+	refusal error
+}
+
+// Prepare is the first half of Check: it builds what o's checks need.
+func (l *Lab) Prepare(ctx context.Context, files Files, o Options) (*Solution, error) {
+	checks, err := l.chosen(o.Only)
+	if err != nil {
+		return nil, err
+	}
+	s := &Solution{lab: l, images: map[imageKind]*image.Image{}}
+	for _, c := range checks {
+		kind := c.imageKind()
+		if s.images[kind] != nil {
+			continue
+		}
+		how := kind.options(cmp.Or(o.Dir, "."))
+		img, notes, err := l.assemble(ctx, files, how)
+		if s.notes = notes; err != nil {
+			s.Close()
+			s.refusal = err
+			if err := l.blameless(ctx, err, how); err != nil {
+				return nil, err
+			}
+			break
+		}
+		s.images[kind] = img
+	}
+	return s, nil
+}
+
+// Close lets the cache drop the solution's images.
+func (s *Solution) Close() {
+	for _, img := range s.images {
+		img.Lease.Close()
+	}
+	clear(s.images)
+}
+
+// Check is the second half of Lab.Check.
+func (s *Solution) Check(ctx context.Context, o Options) (*Report, error) {
+	o.Dir, o.Width = cmp.Or(o.Dir, "."), cmp.Or(o.Width, FileWidth)
+	checks, err := s.lab.chosen(o.Only)
+	if err != nil {
+		return nil, err
+	}
+	report := &Report{Notes: s.notes}
 	var passed []string
-	for _, c := range l.Checks {
+	for _, c := range checks {
 		r := Result{Check: c}
 		unmet := slices.DeleteFunc(slices.Clone(c.Needs), func(name string) bool { return slices.Contains(passed, name) })
 		switch {
-		case refusal != nil:
-			report.Refusal, r.Skipped, r.Summary = refusal.Error(), true, "nothing could be run"
+		case s.refusal != nil:
+			report.Refusal, r.Skipped, r.Summary = s.refusal.Error(), true, "nothing could be run"
 		case len(unmet) > 0:
 			r.Skipped, r.Summary = true, "it counts only after "+strings.Join(unmet, ", ")
 		default:
-			err = l.run(ctx, images[c.imageKind()], &r, o)
+			if err := s.lab.run(ctx, s.images[c.imageKind()], &r, o); err != nil {
+				return nil, fmt.Errorf("check %s: %w", c.Name, err)
+			}
 		}
-		if err != nil {
-			return nil, fmt.Errorf("check %s: %w", c.Name, err)
+		report.Results = append(report.Results, r)
+		if o.OnResult != nil && s.refusal == nil {
+			o.OnResult(r)
 		}
 		if r.Passed {
 			passed = append(passed, c.Name)
-		}
-		report.Results = append(report.Results, r)
-		if o.OnResult != nil && refusal == nil {
-			o.OnResult(r)
+		} else if o.Sift {
+			break
 		}
 	}
 	return report, nil
 }
 
-// prepare builds the images that the checks need.
-func (l *Lab) prepare(ctx context.Context, files Files, dir string) (images map[imageKind]*image.Image, refusal, err error) {
-	if files, refusal = l.admit(files, dir); refusal != nil {
-		return nil, refusal, nil
-	}
-	images = map[imageKind]*image.Image{}
+// chosen returns the named checks and all that they need, or with no name all.
+func (l *Lab) chosen(only []string) ([]Check, error) {
+	var names []string
 	for _, c := range l.Checks {
-		kind := c.imageKind()
-		if images[kind] != nil {
-			continue
-		}
-		o := kind.options(dir)
-		img, refusal := l.build(ctx, files, o)
-		if refusal != nil {
-			// It is the student's fault only if the starter does build.
-			if img, err = l.build(ctx, l.Starter(), o); err == nil {
-				img.Lease.Close()
-			}
-			return images, refusal, err
-		}
-		images[kind] = img
+		names = append(names, c.Name)
 	}
-	return images, nil, nil
+	for _, name := range only {
+		if !slices.Contains(names, name) {
+			return nil, fmt.Errorf("the lab %s has no check %q; it has %s", l.Name, name, strings.Join(names, ", "))
+		}
+	}
+	wanted := slices.Clone(only)
+	for _, c := range slices.Backward(l.Checks) {
+		if len(only) == 0 || slices.Contains(wanted, c.Name) {
+			wanted = append(append(wanted, c.Name), c.Needs...)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(l.Checks), func(c Check) bool { return !slices.Contains(wanted, c.Name) }), nil
 }
 
 // Command returns a shell command in which pvos can find the lab.
@@ -132,23 +187,4 @@ func (l *Lab) replay(c Check, dir string, flags ...string) string {
 		dir = "./" + dir
 	}
 	return l.Command(slices.Concat([]string{"run"}, flags, []string{dir, "--", c.Name})...)
-}
-
-// Write prints the result for the student.
-func (r Result) Write(w io.Writer) {
-	const indent = "      "
-	verdict := "FAIL"
-	if r.Passed {
-		verdict = "ok"
-	} else if r.Skipped {
-		verdict = "skip"
-	}
-	fmt.Fprintf(w, "%-4s  %s (%d/%d): %s\n", verdict, r.Name, r.Score(), r.Points, r.Property)
-	text := r.Summary
-	if r.Replay != "" {
-		text += "\n\n" + strings.Trim(r.Story, "\n") + "\n\nTo see it again, also with -table or -trace out.html:\n  " + r.Replay + "\n\n"
-	}
-	for line := range strings.Lines(text) {
-		fmt.Fprintln(w, strings.TrimRight(indent+line, " \n"))
-	}
 }

@@ -2,6 +2,8 @@ package lab
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"regexp"
 	"strings"
@@ -17,10 +19,21 @@ const steps = 20_000
 // judgeLooks are the rows of a story in which judge.Settle looks at a process.
 var judgeLooks = regexp.MustCompile(`(?m)^ +State\([^|\n]*[ |]*\n`)
 
+// draw returns the n-th random number of a seed, for a check. It does not give
+// the seed away.
+func draw(seed, check string, n int) uint64 {
+	if seed == "" && n == 0 {
+		return 0
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d", seed, check, n))
+	return binary.LittleEndian.Uint64(sum[:])
+}
+
 // explore carries out a check that searches schedules.
 func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Options) error {
 	found, err := explore.Search(ctx, img, explore.Options{
-		Args: []string{r.Name}, Runs: r.Schedules, Steps: steps, MustReturn: true, Workers: o.Workers,
+		Args: append([]string{r.Name}, o.Args...), Seed: draw(o.Seed, r.Name, 0), Brief: o.Sift,
+		Runs: r.Schedules, Steps: steps, MustReturn: true, Workers: o.Workers,
 	})
 	switch {
 	case err != nil:

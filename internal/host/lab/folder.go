@@ -32,6 +32,10 @@ func (l *Lab) Start(dir string) error {
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
 		return fmt.Errorf("%q is not empty, so it stays as it is; name a new folder", dir)
 	}
+	if outer := enclosing(filepath.Dir(filepath.Clean(dir))); outer != "" && started(outer) == l.Name {
+		return fmt.Errorf("%q would lie inside %q, which is this lab's folder already; `pvos lab check` checks that one. "+
+			"For a fresh starter, name a folder outside it", dir, outer)
+	}
 	files, err := l.editorFiles()
 	if err != nil {
 		return err
@@ -100,7 +104,7 @@ func IsFolder(dir string) bool {
 // Identify returns the lab that the text of a MarkerFile names.
 func Identify(text []byte) (*Lab, error) {
 	var m marker
-	if err := decode(MarkerFile, text, &m); err != nil {
+	if _, err := decode(MarkerFile, text, &m); err != nil {
 		return nil, err
 	}
 	if !m.Own {
@@ -120,26 +124,9 @@ func Identify(text []byte) (*Lab, error) {
 func Open(dir string) (*Lab, error) {
 	text, err := os.ReadFile(filepath.Join(dir, MarkerFile))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%q is not a lab folder: it has no %s. `pvos lab start NAME` makes one", dir, MarkerFile)
+		return nil, fmt.Errorf("%q is not a lab folder: %s", dir, whereElse(dir))
 	} else if err != nil {
 		return nil, err
 	}
 	return Identify(text)
-}
-
-// Read returns those of the files to hand in that dir holds.
-func (l *Lab) Read(dir string) (Files, error) {
-	if _, err := os.ReadDir(dir); err != nil {
-		return nil, err
-	}
-	files := Files{}
-	for _, name := range l.HandIn() {
-		text, err := os.ReadFile(filepath.Join(dir, name))
-		if err == nil {
-			files[name] = text
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
-		}
-	}
-	return files, nil
 }

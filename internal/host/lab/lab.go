@@ -1,13 +1,11 @@
 // Package lab is the course: it reads a lab's definition, writes a student's
 // folder, and checks the files that a student hands in.
 //
-// Nothing in a student's folder counts but those files. The checks come from
+// Nothing in a student's folder counts but that source. The checks come from
 // the pvos binary, or from a folder that the user names.
 package lab
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,6 +18,7 @@ import (
 	"strings"
 
 	"pvos"
+	"pvos/internal/host/usertext"
 )
 
 // Format is the version of lab.json and of a student's folder.
@@ -67,8 +66,9 @@ type Lab struct {
 	Watch      []string            // functions, methods and fields whose use the lab's kernel files see
 	Checks     []Check
 
-	Folder string `json:"-"` // absolute; "" for a lab that comes with pvos
-	Source Files  `json:"-"` // the definition: all of Folder that it takes to start and check the lab
+	Folder string   `json:"-"` // absolute; "" for a lab that comes with pvos
+	Source Files    `json:"-"` // the definition: all of Folder that it takes to start and check the lab
+	Notes  []string `json:"-"` // for the instructor, on how those files were read
 }
 
 // A Check is one scenario of the lab's check program, and how to run it.
@@ -191,35 +191,22 @@ func load(dir fs.FS) (*Lab, error) {
 			return nil, err
 		}
 	}
-	if err := decode(specFile, l.Source[specFile], l); err != nil {
+	note, err := decode(specFile, l.Source[specFile], l)
+	if err != nil {
 		return nil, err
 	}
+	notes := []string{note}
+	for _, name := range l.Source.names() {
+		if name == handoutFile || path.Ext(name) == ".go" {
+			if l.Source[name], note, err = usertext.Guess(l.Source[name], name); err != nil {
+				return nil, err
+			}
+			notes = append(notes, note)
+		}
+	}
+	l.Notes = slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 	return l, l.validate()
 }
-
-// decode reads a file that has a format version.
-func decode[T Lab | marker](name string, text []byte, into *T) error {
-	text = bytes.TrimPrefix(text, byteOrderMark)
-	var head struct{ Format int }
-	err := json.Unmarshal(text, &head)
-	switch {
-	case err != nil:
-	case head.Format > Format:
-		err = fmt.Errorf("it is in format %d, and this pvos reads format %d; install a newer pvos", head.Format, Format)
-	case head.Format < 1:
-		err = fmt.Errorf(`it must say "format": %d`, Format)
-	default:
-		d := json.NewDecoder(bytes.NewReader(text))
-		d.DisallowUnknownFields()
-		err = d.Decode(into)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	return nil
-}
-
-var byteOrderMark = []byte("\ufeff")
 
 var plainName = regexp.MustCompile(`^[a-z][a-z0-9-]*$`)
 

@@ -16,7 +16,8 @@ import (
 	"strconv"
 	"strings"
 	"text/scanner"
-	"unicode/utf8"
+
+	"pvos/internal/host/usertext"
 )
 
 // The rules keep a solution to the tools that its lab is about, and away from
@@ -38,33 +39,40 @@ func (l *Lab) allowed() map[string][]string {
 	return allowed
 }
 
-// admit returns the files to hand in as plain UTF-8, or all that is against the
-// rules in them. Messages place them in dir.
-func (l *Lab) admit(files Files, dir string) (Files, error) {
+// admit returns the named files as plain UTF-8, or all that is against the rules
+// in them. Messages place them in dir.
+func (l *Lab) admit(files Files, names []string, dir string) (clean Files, notes []string, err error) {
 	const mostFaults = 10
-	clean := Files{}
+	clean = Files{}
 	var faults []error
-	for _, name := range l.HandIn() {
+	for _, name := range names {
 		shown := filepath.Join(dir, name)
-		text, ok := files[name]
-		text = bytes.ReplaceAll(bytes.TrimPrefix(text, byteOrderMark), []byte("\r\n"), []byte("\n"))
-		clean[name] = text
+		raw, ok := files[name]
+		text, note, err := usertext.Guess(raw, shown)
+		if clean[name] = text; note != "" {
+			notes = append(notes, note)
+		}
 		switch {
 		case !ok:
 			faults = append(faults, fmt.Errorf("%q is missing; it is the file to hand in, and must keep that name", shown))
-		case len(text) > maxFileSize:
+		case len(raw) > maxFileSize:
 			faults = append(faults, fmt.Errorf("%q is larger than %d KiB; is it the right file?", shown, maxFileSize>>10))
-		case !utf8.Valid(text) || bytes.IndexByte(text, 0) >= 0:
-			faults = append(faults, fmt.Errorf("%q is not UTF-8 text (it may be UTF-16, or a legacy code page); save it again with the encoding UTF-8", shown))
-		case !bytes.ContainsRune(text, '\n') && bytes.ContainsRune(text, '\r'):
-			faults = append(faults, fmt.Errorf("%q ends its lines with CR alone; save it again with LF or CRLF", shown))
+		case err != nil:
+			faults = append(faults, err)
 		case path.Ext(name) == ".go":
-			faults = append(faults, l.goFaults(shown, text, l.Starter()[name])...)
+			starter, asked := l.Starter()[name]
+			if !asked {
+				starter = l.Starter()[l.HandIn()[0]]
+			}
+			faults = append(faults, l.goFaults(shown, text, starter)...)
 		default:
 			faults = append(faults, assemblyFaults(shown, text)...)
 		}
 	}
-	return clean, errors.Join(faults[:min(len(faults), mostFaults)]...)
+	if len(faults) > 0 {
+		return nil, notes, brokenRule{errors.Join(faults[:min(len(faults), mostFaults)]...)}
+	}
+	return clean, notes, nil
 }
 
 var directive = regexp.MustCompile(`^(//go:\w+|//line |/\*line |// ?\+build)`)
