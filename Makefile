@@ -71,18 +71,9 @@ test-install:
 DIST := dist
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 
-# COPYFILE_DISABLE keeps macOS's tar from adding its ._ files.
 dist:
 	@sh .ci/need go
-	@set -e; mkdir -p "$(DIST)"; stage=$$(mktemp -d); trap 'rm -rf "$$stage"' EXIT; \
-	for platform in $(PLATFORMS); do \
-		name=pvos-$$platform; echo "$(DIST)/$$name.tar.gz"; \
-		CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} \
-			go build -trimpath -ldflags=-s -o "$$stage/$$name/pvos" ./cmd/pvos; \
-		cp -R docs $(wildcard README.md) "$$stage/$$name"; \
-		COPYFILE_DISABLE=1 tar -czf "$(DIST)/$$name.tar.gz" -C "$$stage" $$name; \
-	done
-	cd "$(DIST)" && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) $(PLATFORMS:%=pvos-%.tar.gz) >SHA256SUMS
+	@sh .ci/dist "$(DIST)" $(PLATFORMS)
 
 lint: bin/$(STATICCHECK)/staticcheck
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -9,3 +9,7 @@ import "embed"
 //
 //go:embed embed.go go.mod go.sum arch boot cmd demos internal kernel labs/_course labs/judge qemu sched sem sys
 var Sources embed.FS
+
+// TamaGo is the zip of that module, in a binary from `make dist`. Any other was
+// built on the machine that runs it, whose module cache then has TamaGo.
+var TamaGo []byte

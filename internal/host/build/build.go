@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/image"
@@ -28,6 +29,10 @@ type Options struct {
 	// Instrument has the compiler call the explorer's hooks at each of the
 	// program's accesses to memory that may be shared.
 	Instrument bool
+
+	// Debug compiles the program's own packages so that a debugger can show
+	// every variable. The image then runs otherwise than a seed or a token says.
+	Debug bool
 
 	// Turns builds the kernel whose harts take turns on one of QEMU's.
 	Turns Turns
@@ -60,7 +65,7 @@ func Build(ctx context.Context, o Options) (*image.Image, error) {
 		if err == nil {
 			return img, nil
 		}
-		if err != errEdited {
+		if err != errEdited && !w.outgrows(err) {
 			return nil, err
 		}
 	}
@@ -103,6 +108,7 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 		}
 		args = append(args, more...)
 	}
+	args = withCompilerFlags(args, p.own, w.compilerFlags())
 	verb := "build"
 	if w.Test {
 		verb, args = "test", append(args, "-c", "-vet=off")
@@ -114,7 +120,11 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 	if again, err := w.plan(ctx); err != nil || again.key != p.key {
 		return errEdited
 	}
-	return image.Write(filepath.Join(dir, flatName), elf, append([]string{"main"}, p.own...))
+	err := image.Write(filepath.Join(dir, flatName), elf, append([]string{"main"}, p.own...))
+	if _, ok := errors.AsType[syscall.Errno](err); ok {
+		return cacheError(err)
+	}
+	return err
 }
 
 var linkerFlags = strings.Join([]string{
@@ -126,10 +136,11 @@ var linkerFlags = strings.Join([]string{
 	"-buildid= -X runtime.modinfo=",
 }, " ")
 
-// writeFile writes a file, and the folders that lead to it.
+// writeFile writes a file in the cache, and the folders that lead to it.
 func writeFile(path string, text []byte, mode os.FileMode) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
+	err := os.MkdirAll(filepath.Dir(path), 0o777)
+	if err == nil {
+		err = os.WriteFile(path, text, mode)
 	}
-	return os.WriteFile(path, text, mode)
+	return cacheError(err)
 }

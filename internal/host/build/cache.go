@@ -9,48 +9,21 @@ import (
 	"strings"
 	"syscall"
 	"time"
-
-	"pvos/internal/host/fault"
 )
 
-// CacheEnv is the environment variable that moves the cache.
-const CacheEnv = "PVOS_CACHE"
-
-// CacheDir returns the folder in which pvos keeps what it can make again.
-func CacheDir() (string, error) {
-	if dir := os.Getenv(CacheEnv); dir != "" {
-		return filepath.Abs(dir)
-	}
-	dir, err := os.UserCacheDir()
-	if err != nil {
-		return "", cacheError(err)
-	}
-	return filepath.Join(dir, "pvos"), nil
+type cache struct {
+	dir                   string
+	sources, images, work shelf
 }
-
-func cacheError(err error) error {
-	return fault.Wrap(fmt.Errorf("cannot use the cache: %w", err), "Set "+CacheEnv+" to a folder that pvos may write to")
-}
-
-type cache struct{ sources, images, work shelf }
 
 func openCache() (cache, error) {
 	dir, err := CacheDir()
-	if err != nil {
-		return cache{}, err
-	}
-	dir = filepath.Join(dir, "pvos-v1")
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return cache{}, cacheError(err)
-	}
-	if dir, err = filepath.EvalSymlinks(dir); err != nil { // as the go command will name it
-		return cache{}, cacheError(err)
-	}
 	return cache{
+		dir:     dir,
 		sources: shelf{filepath.Join(dir, "sources"), 4},
 		images:  shelf{filepath.Join(dir, "images"), 64},
 		work:    shelf{filepath.Join(dir, "work"), 0},
-	}, nil
+	}, err
 }
 
 // A shelf is a folder of entries, each a folder, that many processes share.
@@ -87,9 +60,10 @@ func (s shelf) get(name string, fill, open func(dir string) error) (*os.File, er
 	if err = fill(draft); err == nil && os.Rename(draft, dir) != nil {
 		lease.Close() // another process was first
 		lease, err = takeLease(dir, syscall.LOCK_SH)
+		err = cacheError(err)
 	}
 	if err == nil {
-		err = open(dir)
+		err = cacheError(open(dir))
 	}
 	if err != nil {
 		lease.Close()

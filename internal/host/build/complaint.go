@@ -63,6 +63,7 @@ var (
 	toolKilled  = regexp.MustCompile(`(?m)\b(\w+): signal: (.*)$`)
 	toolCrashed = regexp.MustCompile(`(?m)^(fatal error|panic|runtime|SIG[A-Z]+): |internal compiler error`)
 	toolBarred  = regexp.MustCompile(`: (permission denied|read-only file system|input/output error|operation not permitted|stale .*file handle)|build cache`)
+	offline     = regexp.MustCompile(`disabled by GOPROXY|: Get ""|dial tcp|reading \S+: 5\d\d |` + regexp.QuoteMeta(tamagoModule) + `@\S+: (reading|invalid|verifying)`)
 	cacheBroken = regexp.MustCompile(`could not import \S+ \((open|reading|not |EOF|unexpected)|cannot open file|not an object file|not package main`)
 
 	// What the go command and the linker say of a program as a whole.
@@ -78,10 +79,8 @@ func (w *workspace) blame(complaint string, ending error) error {
 	message, positions := w.translate(complaint)
 	said := quoted.ReplaceAllString(complaint, `""`)
 	host := func(mend string) error {
-		const mostLines = 6 // of a tool's dump of its goroutines
-		lines := strings.Split(cmp.Or(message, "go: "+ending.Error()), "\n")
-		return fault.New(mend, "this machine could not compile %q, which says nothing of the program:\n  %s",
-			w.program, strings.Join(lines[:min(len(lines), mostLines)], "\n  "))
+		return fault.New(mend, "this machine could not compile %q, which says nothing of the program:\n%s",
+			w.program, excerpt(cmp.Or(message, "go: "+ending.Error())))
 	}
 	exit, _ := errors.AsType[*exec.ExitError](ending)
 	if mend, ok := fault.Shortage(said + ending.Error()); ok {
@@ -90,6 +89,9 @@ func (w *workspace) blame(complaint string, ending error) error {
 	switch {
 	case toolKilled.MatchString(said) || exit != nil && !exit.Exited():
 		return host("Something killed Go's tools, as the system does when it is short of memory: close other programs, and try again")
+	case offline.MatchString(said):
+		return host("A module must be fetched first: try again with a network, and with a GOPROXY that is not off. " +
+			"After that, pvos needs neither")
 	case toolBarred.MatchString(said):
 		return host("Mend the rights to that file, or if it is in Go's cache set GOCACHE to a folder of your own")
 	case cacheBroken.MatchString(said):
@@ -98,6 +100,14 @@ func (w *workspace) blame(complaint string, ending error) error {
 		return host(fault.SeeDoctor)
 	}
 	return &SourceError{fmt.Sprintf("%q does not build:\n%s", w.program, message), positions}
+}
+
+// excerpt indents the start of a tool's words, which may end in a dump of its goroutines.
+func excerpt(words string) string {
+	const mostLines = 6
+	words, _, _ = strings.Cut(strings.TrimSpace(words), "\n\n")
+	lines := strings.Split(words, "\n")
+	return "  " + strings.Join(lines[:min(len(lines), mostLines)], "\n  ")
 }
 
 // translate puts the go command's message in terms of the user's paths.

@@ -11,6 +11,8 @@ import (
 	"slices"
 
 	"golang.org/x/mod/modfile"
+
+	"pvos/internal/host/fault"
 )
 
 // looseModule is the module of a program that has no go.mod.
@@ -41,7 +43,11 @@ func (w *workspace) writeModule() error {
 	}
 	mod, err := modfile.Parse(w.shown(theirs), text, nil)
 	if err != nil {
-		return err
+		return sourceError(Position{File: w.shown(theirs)}, "%v", err)
+	}
+	if mod.Go != nil && version.IsValid(w.tool.Version) && version.Compare("go"+mod.Go.Version, w.tool.Version) > 0 {
+		return fault.New("Install that release from https://go.dev/dl/, or lower the go line",
+			"%s asks for Go %s, and this machine has %s", w.shown(theirs), mod.Go.Version, w.tool.Version)
 	}
 	if mod.Module == nil {
 		mod.AddModuleStmt(looseModule)
@@ -54,9 +60,12 @@ func (w *workspace) writeModule() error {
 		}
 	} else {
 		w.kernel = w.sources
-		if err := requirePvos(mod, w.sources); err != nil {
+		if err := errors.Join(w.raiseGoLine(mod), w.aliasReplacements(mod), requirePvos(mod, w.sources)); err != nil {
 			return err
 		}
+	}
+	if err := w.useCarriedTamaGo(mod); err != nil {
+		return err
 	}
 	mod.Cleanup()
 	if text, err = mod.Format(); err != nil {
@@ -80,15 +89,30 @@ func (w *workspace) checkSameABI() error {
 	return nil
 }
 
+// aliasReplacements keeps mod's relative paths true if its own is an alias.
+func (w *workspace) aliasReplacements(mod *modfile.File) error {
+	root, err := filepath.EvalSymlinks(w.root)
+	if err != nil || root == w.root {
+		return err
+	}
+	for _, r := range mod.Replace {
+		if r.New.Version != "" || filepath.IsAbs(r.New.Path) {
+			continue
+		}
+		dir, err := w.cache.alias(filepath.Join(root, r.New.Path))
+		if err = errors.Join(err, mod.AddReplace(r.Old.Path, r.Old.Version, dir, "")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // requirePvos makes mod use the pvos in dir, whatever it said of pvos before.
 func requirePvos(mod *modfile.File, dir string) error {
 	t := embeddedTree()
 	var errs []error
 	if mod.Module.Mod.Path == pvosModule { // a student's `go mod init pvos`
 		errs = append(errs, mod.AddModuleStmt(looseModule))
-	}
-	if mod.Go == nil || version.Compare("go"+mod.Go.Version, "go"+t.goVersion) < 0 {
-		errs = append(errs, mod.AddGoStmt(t.goVersion))
 	}
 	mod.DropToolchainStmt()
 	return errors.Join(append(errs,

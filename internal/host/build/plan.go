@@ -89,6 +89,7 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 
 	key, digest := sha256.New(), sha256.New()
 	fmt.Fprintf(key, "%q %q %q %v %v\n", embeddedTree().hash, w.tool.Version, w.Tags, w.Test, w.Instrument)
+	fmt.Fprintf(key, "%q\n", w.compilerFlags())
 	for _, pkg := range packages {
 		own := slices.Contains(p.own, plain(pkg.ImportPath))
 		if err := w.addPackage(p, pkg, own, key, digest); err != nil {
@@ -186,8 +187,10 @@ func (w *workspace) read(path string, isCode bool) (image.SourceFile, []byte, er
 		return file, shown.text, nil
 	}
 	raw, err := os.ReadFile(path)
-	if err != nil || !isCode {
-		return file, raw, err
+	if err != nil {
+		return file, nil, readError(file.Shown, err)
+	} else if !isCode {
+		return file, raw, nil
 	}
 	text, err := decodeSource(raw, file.Shown)
 	if len(text) < len(raw) && err == nil && filepath.Ext(path) != ".go" {

@@ -19,7 +19,7 @@ import (
 
 // A program is what the user named, found on disk.
 type program struct {
-	dir      string // absolute, and free of symbolic links
+	dir      string // absolute, and free of symbolic links but for an alias
 	shownDir string // the same as the user typed it
 	file     string // if one file of dir is meant
 	root     string // of its module; dir if it has none
@@ -101,7 +101,7 @@ func findModule(dir string, oneFile bool) (root string, ok bool) {
 		if exists(filepath.Join(root, "go.mod")) {
 			return root, true
 		}
-		if root == filepath.Dir(root) || !oneFile && module.CheckImportPath("m/"+filepath.Base(root)) != nil {
+		if root == filepath.Dir(root) || !nameable(filepath.Base(root)) || !oneFile && module.CheckImportPath("m/"+filepath.Base(root)) != nil {
 			break
 		}
 	}
@@ -141,6 +141,9 @@ func (p *program) inspect(test bool, tags []string) error {
 	}
 	for _, name := range names {
 		path := filepath.Join(p.dir, name)
+		if !nameable(name) {
+			return fmt.Errorf("%q: Go takes only a file whose name is one line of UTF-8; rename it", p.shown(path))
+		}
 		text, err := readSource(path, p.shown(path))
 		if err != nil {
 			return err

@@ -16,8 +16,7 @@ import (
 )
 
 const (
-	pvosModule   = "pvos"
-	tamagoModule = "github.com/usbarmory/tamago"
+	pvosModule = "pvos"
 
 	// TamaGo imports this package of its compiler fork. go:embed cannot reach
 	// the module that stands in for it, so it is repeated here.
@@ -25,22 +24,54 @@ const (
 	goosSource          = "package goos\n\nvar (\n\tExit func(code int32)\n\tIdle func(until int64)\n)\n"
 )
 
+// A fileSet holds files by their paths.
+type fileSet map[string][]byte
+
+func readFiles(from fs.FS) fileSet {
+	files := fileSet{}
+	fs.WalkDir(from, ".", func(path string, d fs.DirEntry, _ error) error {
+		if !d.IsDir() {
+			files[path], _ = fs.ReadFile(from, path)
+		}
+		return nil
+	})
+	return files
+}
+
+func (files fileSet) write(dir string) error {
+	for path, text := range files {
+		// Read-only, because a debugger may open them in an editor.
+		if err := writeFile(filepath.Join(dir, path), text, 0o444); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// lease returns a folder of the cache that holds the files.
+func (c cache) lease(name string, files fileSet) (dir string, lease *os.File, err error) {
+	lease, err = c.sources.get(name, files.write, func(entry string) error {
+		dir = entry
+		for path, text := range files { // a cleaner of old files may have been at work
+			if info, err := os.Stat(filepath.Join(dir, path)); err != nil || info.Size() != int64(len(text)) {
+				return fmt.Errorf("its copy of %s is damaged", path)
+			}
+		}
+		return nil
+	})
+	return dir, lease, err
+}
+
 // A tree is pvos's own sources as the go command needs them.
 type tree struct {
-	files         map[string][]byte
+	files         fileSet
 	hash          string
 	goVersion     string // the oldest that builds them
 	tamagoVersion string
 }
 
 var embeddedTree = sync.OnceValue(func() tree {
-	t := tree{files: map[string][]byte{}}
-	fs.WalkDir(pvos.Sources, ".", func(path string, d fs.DirEntry, _ error) error {
-		if !d.IsDir() {
-			t.files[path], _ = pvos.Sources.ReadFile(path)
-		}
-		return nil
-	})
+	t := tree{files: readFiles(pvos.Sources)}
 	mod, err := modfile.Parse("go.mod", t.files["go.mod"], nil)
 	if err != nil {
 		panic(err) // the go command read it when it built us
@@ -69,33 +100,12 @@ var embeddedTree = sync.OnceValue(func() tree {
 // Version identifies the sources that this binary carries.
 func Version() string { return embeddedTree().hash[:12] }
 
-// TamaGoVersion returns the release of TamaGo that the kernel is built with.
-func TamaGoVersion() string { return embeddedTree().tamagoVersion }
-
 // Extract writes pvos's sources to dir, as a module that others can require.
-func Extract(dir string) error {
-	for path, text := range embeddedTree().files {
-		// Read-only, because a debugger may open them in an editor.
-		if err := writeFile(filepath.Join(dir, path), text, 0o444); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func Extract(dir string) error { return embeddedTree().files.write(dir) }
 
 // leaseSources returns a folder that holds pvos's sources.
 func (c cache) leaseSources() (dir string, lease *os.File, err error) {
-	t := embeddedTree()
-	lease, err = c.sources.get(t.hash, Extract, func(entry string) error {
-		dir = entry
-		for path, text := range t.files { // a cleaner of old files may have been at work
-			if info, err := os.Stat(filepath.Join(dir, path)); err != nil || info.Size() != int64(len(text)) {
-				return fmt.Errorf("the cache's copy of %s is damaged", path)
-			}
-		}
-		return nil
-	})
-	return dir, lease, err
+	return c.lease(embeddedTree().hash, embeddedTree().files)
 }
 
 // CommandSources returns, by their paths, the files that build this command.

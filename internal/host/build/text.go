@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 	"unicode/utf8"
+
+	"pvos/internal/host/fault"
 )
 
 var byteOrderMark = []byte("\ufeff")
@@ -15,9 +17,13 @@ var byteOrderMark = []byte("\ufeff")
 func readSource(path, shown string) ([]byte, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %q: %w", shown, errors.Unwrap(err))
+		return nil, readError(shown, err)
 	}
 	return decodeSource(text, shown)
+}
+
+func readError(shown string, err error) error {
+	return fault.Wrap(fmt.Errorf("cannot read %q: %w", shown, errors.Unwrap(err)), "See that the file is there, and that you may read it")
 }
 
 // decodeSource refuses the forms of text of which the compiler would name only

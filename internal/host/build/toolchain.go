@@ -20,7 +20,10 @@ import (
 var testedReleases = []string{"go1.26", "go1.27"}
 
 // A Toolchain is the Go that builds images.
-type Toolchain struct{ Root, Version string }
+type Toolchain struct {
+	Root, Version           string
+	BuildCache, ModuleCache string
+}
 
 // Warning names a release that pvos has not been tested with, or is "".
 func (t Toolchain) Warning() string {
@@ -42,26 +45,33 @@ func FindToolchain(ctx context.Context) (Toolchain, error) {
 		return Toolchain{}, err
 	}
 	defer lease.Close()
-	return findToolchain(ctx, dir)
+	return c.findToolchain(ctx, dir)
 }
 
 // findToolchain asks from among pvos's sources, so that an older go command
 // switches to a release that can build them, if GOTOOLCHAIN lets it.
-func findToolchain(ctx context.Context, sources string) (Toolchain, error) {
+func (c cache) findToolchain(ctx context.Context, sources string) (Toolchain, error) {
 	oldest := embeddedTree().goVersion
 	mend := fmt.Sprintf("pvos compiles programs with Go %s or newer: install it from https://go.dev/dl/", oldest)
 	if _, err := exec.LookPath("go"); err != nil {
 		return Toolchain{}, fault.New(mend, "the go command is missing from PATH")
 	}
-	out, complaint, err := runGo(ctx, "go", sources, nil, "env", "GOROOT", "GOVERSION")
-	root, release, _ := strings.Cut(strings.TrimSpace(string(out)), "\n")
-	if err != nil {
-		return Toolchain{}, fault.Wrap(fmt.Errorf("the go command does not work: %w\n%s", err, complaint), mend)
+	out, complaint, err := runGo(ctx, "go", sources, nil, "env", "GOROOT", "GOVERSION", "GOCACHE", "GOMODCACHE")
+	values := strings.Split(string(out), "\n")
+	switch {
+	case ctx.Err() != nil:
+		return Toolchain{}, err
+	case err != nil:
+		return Toolchain{}, fault.Wrap(fmt.Errorf("the go command does not work: %w\n%s", err, excerpt(complaint)), mend)
+	case len(values) < 4:
+		return Toolchain{}, fault.New(mend, "the go command on PATH does not seem to be Go's: `go env` says %q", out)
 	}
-	if version.IsValid(release) && version.Compare(release, "go"+oldest) < 0 {
-		return Toolchain{}, fault.New(mend, "%s is too old", release)
+	t := Toolchain{Root: values[0], Version: values[1]}
+	if version.IsValid(t.Version) && version.Compare(t.Version, "go"+oldest) < 0 {
+		return Toolchain{}, fault.New(mend, "%s is too old", t.Version)
 	}
-	return Toolchain{root, release}, nil
+	t.BuildCache, t.ModuleCache, err = c.goFolders(values[2], values[3])
+	return t, err
 }
 
 func (t Toolchain) command() string { return filepath.Join(t.Root, "bin", "go") }
@@ -76,7 +86,7 @@ var guestEnv = []string{
 func runGo(ctx context.Context, command, dir string, env []string, args ...string) (stdout []byte, stderr string, err error) {
 	cmd := exec.CommandContext(ctx, command, args...)
 	cmd.Dir = dir
-	cmd.Env = slices.Concat(os.Environ(), guestEnv, env, []string{"PWD=" + dir})
+	cmd.Env = slices.Concat(os.Environ(), homeEnv(), guestEnv, env, []string{"PWD=" + dir})
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	cmd.WaitDelay = time.Second
 	var complaint bytes.Buffer

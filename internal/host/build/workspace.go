@@ -23,6 +23,8 @@ type workspace struct {
 	scratch string
 	leases  []*os.File
 
+	language language
+
 	overlay map[string]overlaid // by the path that the go command sees
 }
 
@@ -52,10 +54,16 @@ func (w *workspace) setUp(ctx context.Context) (err error) {
 	if w.program, err = findProgram(w.Options, w.sources); err != nil {
 		return err
 	}
+	if w.dir, err = w.cache.alias(w.dir); err != nil {
+		return err
+	}
+	if w.root, err = w.cache.alias(w.root); err != nil {
+		return err
+	}
 	if err = w.inspect(w.Test, w.Tags); err != nil {
 		return err
 	}
-	if w.tool, err = findToolchain(ctx, w.sources); err != nil {
+	if w.tool, err = w.cache.findToolchain(ctx, w.sources); err != nil {
 		return err
 	}
 	if warning := w.tool.Warning(); warning != "" {
@@ -142,14 +150,15 @@ func (w *workspace) goCommand(ctx context.Context, verb string, flags ...string)
 		return nil, err
 	}
 	// With -trimpath the go command's cache serves every program, wherever it lies.
-	args := slices.Concat([]string{verb, "-trimpath", "-pgo=off", "-mod=mod", "-modfile=" + w.modPath(),
+	args := slices.Concat([]string{verb, "-trimpath", "-pgo=off", "-mod=mod", "-modcacherw", "-modfile=" + w.modPath(),
 		"-overlay=" + overlayPath, "-tags=" + strings.Join(w.Tags, ",")}, flags)
 	if w.file != "" {
 		args = append(args, bootFile, "./"+w.file)
 	}
 	// TMPDIR, so that a killed build's litter is pruned, and because the go
 	// command would ignore our go.mod for a program in the usual one.
-	env := []string{"GOROOT=" + w.tool.Root, "GOTOOLCHAIN=local", "TMPDIR=" + w.scratch}
+	env := []string{"GOROOT=" + w.tool.Root, "GOTOOLCHAIN=local", "TMPDIR=" + w.scratch, "GOTMPDIR=" + w.scratch,
+		"GOCACHE=" + w.tool.BuildCache, "GOMODCACHE=" + w.tool.ModuleCache}
 	out, complaint, err := runGo(ctx, w.tool.command(), w.dir, env, args...)
 	if err != nil && ctx.Err() == nil {
 		err = w.blame(complaint, err)
