@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"sync"
 	"time"
+
+	"pvos/internal/host/fault"
+	"pvos/internal/host/job"
 )
 
 // Command is the emulator, which is looked for on PATH.
@@ -26,15 +29,27 @@ type Install struct{ Path, Version string }
 var versionLine = regexp.MustCompile(`version ((\d+)\.(\d+)[.\d]*)`)
 
 // Find returns the QEMU that Start uses, or says why there is none and how to
-// get one. It looks only once.
-func Find() (Install, error) { return findOnce() }
+// get one. It looks only until it has found one.
+func Find() (_ Install, err error) {
+	found.Lock()
+	defer found.Unlock()
+	if found.Path == "" {
+		found.Install, err = find()
+	}
+	return found.Install, err
+}
 
-var findOnce = sync.OnceValues(func() (Install, error) {
+var found struct {
+	sync.Mutex
+	Install
+}
+
+func find() (Install, error) {
 	path, err := exec.LookPath(Command)
 	if err != nil {
-		return Install{}, fmt.Errorf("QEMU is missing: there is no %s on PATH\n%s", Command, installHint("Install"))
+		return Install{}, fault.New(installHint("Install"), "QEMU is missing: there is no %s on PATH", Command)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	ctx, cancel := job.WithTimeoutCause(context.Background(), patience, nil)
 	defer cancel()
 	var out bytes.Buffer
 	cmd := exec.Command(path, "--version")
@@ -46,19 +61,19 @@ var findOnce = sync.OnceValues(func() (Install, error) {
 	version := versionLine.FindStringSubmatch(out.String())
 	switch {
 	case ctx.Err() != nil:
-		return Install{}, fmt.Errorf("QEMU is silent: %s --version did not answer in %v\n%s", path, patience, installHint("Reinstall"))
+		return Install{}, fault.New(installHint("Reinstall"), "QEMU is silent: %s --version did not answer in %v", path, patience)
 	case err != nil:
-		return Install{}, fmt.Errorf("QEMU does not start: %s --version: %v\n%s%s", path, err, indent(out.String()), installHint("Reinstall"))
+		return Install{}, fault.Wrap(fmt.Errorf("QEMU does not start: %s --version: %w\n%s", path, err, indent(out.String())), installHint("Reinstall"))
 	case version == nil:
-		return Install{}, fmt.Errorf("%s does not seem to be QEMU: --version names no version\n%s%s", path, indent(out.String()), installHint("Reinstall"))
+		return Install{}, fault.New(installHint("Reinstall"), "%s does not seem to be QEMU: --version names no version\n%s", path, indent(out.String()))
 	}
 	major, _ := strconv.Atoi(version[2])
 	minor, _ := strconv.Atoi(version[3])
 	if major < minMajor || major == minMajor && minor < minMinor {
-		return Install{}, fmt.Errorf("QEMU %s is too old: pvos needs %d.%d or newer\n%s", version[1], minMajor, minMinor, installHint("Upgrade"))
+		return Install{}, fault.New(installHint("Upgrade"), "QEMU %s is too old: pvos needs %d.%d or newer", version[1], minMajor, minMinor)
 	}
 	return Install{path, version[1]}, nil
-})
+}
 
 func installHint(verb string) string {
 	return verb + ` it with one of these:

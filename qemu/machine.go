@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +14,8 @@ import (
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/fault"
+	"pvos/internal/host/job"
 )
 
 // A Machine is a running QEMU. One goroutine may call Next while others send.
@@ -24,15 +25,16 @@ type Machine struct {
 	log     bytes.Buffer // QEMU's standard error; read it only after QEMU has ended
 	console *bufio.Reader
 	input   io.Writer
-	monitor *os.File
-	replies *json.Decoder // of monitor, once it has been used
+	monitor monitor
 	ram     []byte
 	files   []*os.File // to close at the end
 
-	greeting *time.Timer // runs until the first frame
-	silent   atomic.Bool // greeting ran out
-	greeted  bool
-	exited   bool // FrameExit has come
+	cancelGreeting func() // of a timer that runs until the first frame
+	leaveJob       func()
+	silent         atomic.Bool // the timer ran out
+	greeted        atomic.Bool
+	exited         bool // FrameExit has come
+	debugged       bool
 }
 
 // Start boots a machine, which is killed when ctx ends. Close it afterwards.
@@ -44,17 +46,19 @@ func Start(ctx context.Context, c Config) (*Machine, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Machine{ctx: ctx}
+	m := &Machine{ctx: ctx, leaveJob: func() {}, debugged: c.GDBSocket != ""}
 	if err := m.start(exec.Command(install.Path, c.arguments()...), c); err != nil {
 		m.release()
-		return nil, fmt.Errorf("starting QEMU: %w", err)
+		return nil, fault.Wrap(fmt.Errorf("starting QEMU: %w", err), SeeDoctor)
 	}
-	m.greeting = time.AfterFunc(patience, func() {
+	m.cancelGreeting = job.AfterFunc(patience, func() {
 		m.silent.Store(true)
 		m.process.kill()
 	})
-	if c.GDBSocket != "" {
-		m.greeting.Stop()
+	if m.debugged {
+		m.cancelGreeting()
+	} else if !c.Icount {
+		m.leaveJob, _ = job.Join(&guestClock{machine: m}, func() error { return nil })
 	}
 	return m, nil
 }
@@ -69,7 +73,7 @@ func (m *Machine) start(cmd *exec.Cmd, c Config) error {
 		return err
 	}
 	defer theirMonitor.Close()
-	m.monitor, m.files = monitor, append(m.files, monitor)
+	m.monitor.socket, m.files = monitor, append(m.files, monitor)
 
 	var console io.Reader
 	if c.Icount {
@@ -148,8 +152,9 @@ func (m *Machine) Next() (Frame, error) {
 	if err != nil {
 		return Frame{}, m.explain(err)
 	}
-	m.greeting.Stop()
-	m.greeted, m.exited = true, f.Kind == abi.FrameExit
+	m.cancelGreeting()
+	m.greeted.Store(true)
+	m.exited = f.Kind == abi.FrameExit
 	return f, nil
 }
 
@@ -159,14 +164,16 @@ type CrashError struct{ Text string }
 
 func (e *CrashError) Error() string { return e.Text }
 
-// SeeDoctor ends the errors that put the blame on QEMU.
+// ErrKilled is why a machine ends when gdb's kill command ends it.
+var ErrKilled = errors.New("gdb has powered the machine off")
+
+// SeeDoctor is the mend of the faults that put the blame on QEMU.
 const SeeDoctor = "Run `pvos doctor` to check QEMU"
 
 // explain ends QEMU and turns a failure to read a frame into its cause.
 func (m *Machine) explain(readErr error) error {
 	const grace, maxText = time.Second, 4096
-	giveUp := time.AfterFunc(grace, m.process.kill)
-	defer giveUp.Stop()
+	defer job.AfterFunc(grace, m.process.kill)()
 	var text []byte
 	if plain := (textError{}); errors.As(readErr, &plain) {
 		rest, _ := io.ReadAll(io.LimitReader(m.console, maxText))
@@ -184,14 +191,16 @@ func (m *Machine) explain(readErr error) error {
 	case text != nil && exit != nil && exit.ExitCode() == int(abi.StatusKernelPanic):
 		return &CrashError{string(bytes.TrimSpace(text))}
 	case text != nil:
-		return fmt.Errorf("QEMU's console does not carry what a pvos kernel writes: %.200q\n%s%s", text, log, SeeDoctor)
+		return fault.New(SeeDoctor, "QEMU's console does not carry what a pvos kernel writes: %.200q\n%s", text, log)
+	case m.debugged && m.process.err == nil:
+		return ErrKilled
 	case m.silent.Load():
-		return fmt.Errorf("QEMU is silent: the kernel wrote nothing in %v\n%s%s", patience, log, SeeDoctor)
-	case !m.greeted:
-		return fmt.Errorf("QEMU died at start (%s)\n%s%s", ending, log, SeeDoctor)
+		return fault.New(SeeDoctor, "QEMU is silent: the kernel wrote nothing in %v\n%s", patience, log)
+	case !m.greeted.Load():
+		return fault.Wrap(fmt.Errorf("QEMU died at start (%s)\n%s", ending, log), SeeDoctor)
 	}
-	return fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did\n%s"+
-		"Was it killed, or is the host out of memory?", ending, log)
+	return fault.Wrap(fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did\n%s", ending, log),
+		"Was it killed, or is the host out of memory?")
 }
 
 // Send sends one of the abi.Input controls. It never blocks for long, because
@@ -225,7 +234,8 @@ func (m *Machine) At(addr abi.Addr) []byte {
 
 // Close ends QEMU if it still runs, and waits until it has gone.
 func (m *Machine) Close() {
-	m.greeting.Stop()
+	m.cancelGreeting()
+	m.leaveJob()
 	m.process.kill()
 	m.process.wait()
 	m.release()

@@ -3,15 +3,19 @@ package qemu
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
 	"strconv"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/fault"
 )
 
 // Registers are what it takes to say where a hart is.
@@ -34,11 +38,11 @@ var registerDump = regexp.MustCompile(`(?s)\bpc +([0-9a-f]{16}).*?x1/ra +([0-9a-
 // Freeze stops the machine for good and asks QEMU where each hart is. It needs
 // no help from the kernel.
 func (m *Machine) Freeze() ([]Registers, error) {
-	dump, err := m.ask(
-		`{"execute":"stop"}`,
+	m.monitor.frozen.Store(true)
+	dump, err := m.monitor.ask(stopHarts,
 		`{"execute":"human-monitor-command","arguments":{"command-line":"info registers -a"}}`)
 	if err != nil {
-		return nil, fmt.Errorf("QEMU's monitor does not answer: %w", err)
+		return nil, fault.New(SeeDoctor, "QEMU's monitor does not answer: %w", err)
 	}
 	addr := func(hex []byte) abi.Addr {
 		n, _ := strconv.ParseUint(string(hex), 16, 64)
@@ -51,17 +55,57 @@ func (m *Machine) Freeze() ([]Registers, error) {
 	return harts, nil
 }
 
-// ask sends commands in QEMU's machine protocol, and returns the last one's result.
-func (m *Machine) ask(commands ...string) (result json.RawMessage, err error) {
-	if err := m.monitor.SetDeadline(time.Now().Add(patience)); err != nil {
-		return nil, err
+// A guestClock holds the machine's time still while the job is stopped. Else
+// every timed wait would be over at once when it went on.
+type guestClock struct {
+	machine *Machine
+	held    bool
+}
+
+func (c *guestClock) Stop() {
+	if c.held = c.machine.greeted.Load(); c.held {
+		c.machine.monitor.ask(stopHarts)
 	}
+}
+
+func (c *guestClock) Continue() {
+	if c.held && !c.machine.monitor.frozen.Load() {
+		c.machine.monitor.ask(`{"execute":"cont"}`)
+	}
+}
+
+const stopHarts = `{"execute":"stop"}`
+
+// A monitor speaks QEMU's machine protocol.
+type monitor struct {
+	mu      sync.Mutex
+	socket  *os.File
+	replies *json.Decoder // once it has been used
+	frozen  atomic.Bool
+}
+
+// Read spends its patience in small parts, so that a stop of the job costs only one.
+func (m *monitor) Read(p []byte) (n int, err error) {
+	const parts = 100
+	for range parts {
+		m.socket.SetReadDeadline(time.Now().Add(patience / parts))
+		if n, err = m.socket.Read(p); !errors.Is(err, os.ErrDeadlineExceeded) {
+			break
+		}
+	}
+	return n, err
+}
+
+// ask sends commands, and returns the last one's result.
+func (m *monitor) ask(commands ...string) (result json.RawMessage, err error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	if m.replies == nil { // QEMU wants this first, and only once
-		m.replies = json.NewDecoder(m.monitor)
+		m.replies = json.NewDecoder(m)
 		commands = append([]string{`{"execute":"qmp_capabilities"}`}, commands...)
 	}
 	for _, command := range commands {
-		if _, err := io.WriteString(m.monitor, command); err != nil {
+		if _, err := io.WriteString(m.socket, command); err != nil {
 			return nil, err
 		}
 		var reply struct{ Return, Error json.RawMessage }

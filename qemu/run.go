@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/job"
 )
 
 // reportGap is how long a kernel that owes a report may make no progress with
@@ -19,7 +20,7 @@ const reportGap = 5 * time.Second
 type Session struct {
 	Stdin          io.Reader // read only when the program reads
 	Stdout, Stderr io.Writer
-	Timeout        time.Duration // counted from the kernel's first frame
+	Timeout        time.Duration // counted from the kernel's first frame, and not while the job is stopped
 
 	// OnFrame sees each frame before Run does. Run answers FrameTraceFull and
 	// FrameTurn when it has returned. An error ends the run.
@@ -83,7 +84,7 @@ func (r *run) serve(ctx context.Context) error {
 		case <-r.timeUp:
 			r.outcome.Timeout = r.Timeout
 			r.machine.Send(abi.InputStop)
-			r.overdue = time.After(reportGap)
+			r.overdue = job.After(reportGap)
 		case <-r.overdue:
 			return r.giveUp()
 		case a := <-arrivals:
@@ -93,11 +94,11 @@ func (r *run) serve(ctx context.Context) error {
 			if a.err != nil {
 				return a.err
 			}
-			start := time.Now()
+			start := job.Now()
 			if err := r.handle(a.frame); err != nil {
 				return err
 			}
-			r.watchReport(a.frame.Kind, time.Since(start))
+			r.watchReport(a.frame.Kind, job.Since(start))
 		}
 	}
 }
@@ -122,7 +123,7 @@ func (r *run) handle(f Frame) error {
 	switch f.Kind {
 	case abi.FrameHello:
 		if r.Timeout > 0 && r.timeUp == nil {
-			r.timeUp = time.After(r.Timeout)
+			r.timeUp = job.After(r.Timeout)
 		}
 	case abi.FrameStdout:
 		return write(r.Stdout, f.Payload)
@@ -176,11 +177,11 @@ func (r *run) watchReport(kind abi.FrameKind, handling time.Duration) {
 	switch kind {
 	case abi.FrameFault, abi.FrameProcess, abi.FrameSem, abi.FrameStacks:
 		if r.overdue != nil || kind == abi.FrameFault {
-			r.overdue = time.After(reportGap)
+			r.overdue = job.After(reportGap)
 		}
 	default:
 		if r.overdue != nil && handling > slowReader {
-			r.overdue = time.After(reportGap)
+			r.overdue = job.After(reportGap)
 		}
 	}
 }

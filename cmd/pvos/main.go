@@ -9,26 +9,31 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"pvos/internal/abi"
+	"pvos/internal/host/job"
 )
 
 func main() {
 	ctx := watchSignals()
+	job.Watch()
 	status, err := dispatch(ctx, os.Args[1:])
 	if sig, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
-		os.Exit(sig.status())
+		job.Exit(sig.status())
 	}
 	switch {
 	case errors.Is(err, syscall.EPIPE): // as in `pvos run p | head`
-		os.Exit(signalError{syscall.SIGPIPE}.status())
+		job.Exit(signalError{syscall.SIGPIPE}.status())
 	case err != nil:
 		note("%v", err)
 		status = abi.StatusCannotRun
 	}
-	os.Exit(int(status))
+	job.Exit(int(status))
 }
 
 // note tells the user something. Standard output is the program's.
@@ -44,6 +49,9 @@ func (e signalError) Error() string { return e.signal.String() }
 // status is what a shell reports of a command that the signal killed.
 func (e signalError) status() int { return 128 + int(e.signal) }
 
+// endingSignals would end a process on the spot, with the terminal as it happens to be.
+const endingSignals = "INT TERM QUIT ABRT ILL TRAP BUS FPE SEGV SYS STKFLT EMT USR1 USR2 ALRM VTALRM XCPU"
+
 // watchSignals returns a context that ends when the user wants out, so that the
 // command can stop QEMU and save what it has.
 func watchSignals() context.Context {
@@ -51,7 +59,11 @@ func watchSignals() context.Context {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	for _, name := range strings.Fields(endingSignals) {
+		if sig := unix.SignalNum("SIG" + name); sig != 0 { // not every system has them all
+			signal.Notify(signals, sig)
+		}
+	}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
@@ -64,7 +76,7 @@ func watchSignals() context.Context {
 		case <-signals:
 		case <-time.After(5 * time.Second):
 		}
-		os.Exit(cause.status())
+		job.Exit(cause.status())
 	}()
 	return ctx
 }

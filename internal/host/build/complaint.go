@@ -70,13 +70,13 @@ var (
 	wholeProgram = regexp.MustCompile(`relocation target .* not defined|function main is undeclared|duplicated definition of symbol|` +
 		`nosplit stack over|too much data|symbol too large|import cycle not allowed|found packages |is a program, not an importable|` +
 		`build constraints exclude all|C(\+\+)? source files not allowed|invalid input file name|case-insensitive (file name|import) collision|` +
-		`invalid reference to|go\.mod|assembly of .* failed|ABI mismatch|is not in std|use of internal package`)
+		`invalid reference to|replacement directory|\(replaced by|(parsing|loading) \S*go\.mod|assembly of .* failed|ABI mismatch|is not in std|use of internal package`)
 )
 
 // blame says whose fault it is that the go command failed. The program is
 // accused only on a tool's own word; all that is left over is the host's.
 func (w *workspace) blame(complaint string, ending error) error {
-	message, positions := w.translate(complaint)
+	message, positions, onlyOurs := w.translate(complaint)
 	said := quoted.ReplaceAllString(complaint, `""`)
 	host := func(mend string) error {
 		return fault.New(mend, "this machine could not compile %q, which says nothing of the program:\n%s",
@@ -96,6 +96,8 @@ func (w *workspace) blame(complaint string, ending error) error {
 		return host("Mend the rights to that file, or if it is in Go's cache set GOCACHE to a folder of your own")
 	case cacheBroken.MatchString(said):
 		return host("Go's cache seems to be damaged: run `go clean -cache`, and try again")
+	case onlyOurs:
+		return host("Those are files of Go's or of pvos's own, so one seems to be damaged: run `go clean -cache -modcache`, or install Go again")
 	case exit == nil || toolCrashed.MatchString(said) || positions == nil && !wholeProgram.MatchString(said):
 		return host(fault.SeeDoctor)
 	}
@@ -110,21 +112,31 @@ func excerpt(words string) string {
 	return "  " + strings.Join(lines[:min(len(lines), mostLines)], "\n  ")
 }
 
-// translate puts the go command's message in terms of the user's paths.
-func (w *workspace) translate(message string) (_ string, positions []Position) {
+// translate puts the go command's message in terms of the user's paths. It
+// also reports whether the message has positions, but none that the user could cause.
+func (w *workspace) translate(message string) (_ string, positions []Position, onlyOurs bool) {
+	onlyOurs = true
 	message = position.ReplaceAllStringFunc(chatter.ReplaceAllString(message, ""), func(match string) string {
 		m := position.FindStringSubmatch(match)
 		name := m[2] + m[5]
-		if path, ok := w.resolve(name); ok {
+		path, ok := w.resolve(name)
+		if ok {
 			name = w.nameOf(path)
 		}
+		onlyOurs = onlyOurs && ok && w.installed(path)
 		line, _ := strconv.Atoi(m[3] + m[6])
 		if at := (Position{name, line}); !slices.Contains(positions, at) {
 			positions = append(positions, at)
 		}
 		return m[1] + m[4] + name + ":" + m[3] + m[6]
 	})
-	return strings.TrimSpace(strings.ReplaceAll(message, w.modPath(), w.shown(filepath.Join(w.root, "go.mod")))), positions
+	return strings.TrimSpace(strings.ReplaceAll(message, w.modPath(), w.shown(filepath.Join(w.root, "go.mod")))), positions, onlyOurs && positions != nil
+}
+
+// installed reports whether a file is one that compiles whatever the program says.
+func (w *workspace) installed(path string) bool {
+	under := func(dir string) bool { return strings.HasPrefix(path, dir+"/") }
+	return under(filepath.Join(w.tool.Root, "src")) || under(filepath.Join(w.tool.ModuleCache, tamagoFolder())) || under(w.sources) && len(w.Replace) == 0
 }
 
 // resolve returns the file that the go command means by a name.
