@@ -8,10 +8,15 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"slices"
 	"syscall"
+	"time"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/debugger"
+	"pvos/internal/host/display"
+	"pvos/internal/host/job"
+	"pvos/qemu"
 )
 
 func init() {
@@ -24,13 +29,13 @@ gdb sees the program and the kernel, and has these commands besides its own:
   stateword NAME   what SAVESW saved of a process
   kprint EXPR      print from the kernel's memory
   stepuser         step until the hart is back in user mode
-Standard input is gdb's. Ctrl-C stops the machine, and quit ends it.`,
+Standard input is gdb's. Ctrl-C stops the machine, and quit ends it.
+
+With -listen pvos starts no gdb, but waits for an editor's or another terminal's.
+It listens on a socket file that only you can reach, and prints what to type.`,
 		define: defineDebug,
 	})
 }
-
-// errGDBQuit is why a machine stops before its program has ended.
-var errGDBQuit = errors.New("gdb has quit")
 
 func defineDebug(flags *flag.FlagSet) action {
 	l := newLaunch(flags)
@@ -40,6 +45,8 @@ func defineDebug(flags *flag.FlagSet) action {
 	for _, define := range runFlags {
 		l.hooks = append(l.hooks, define(flags))
 	}
+	l.hooks = append(l.hooks, hooks{beforeBuild: chooseDebugBuild})
+	listen := flags.Bool("listen", false, "wait for the gdb of an editor or of another terminal")
 	var commands []string
 	flags.Func("ex", "have gdb run `COMMAND` at main.main; may be repeated", func(c string) error {
 		commands = append(commands, "-ex", c)
@@ -52,58 +59,81 @@ func defineDebug(flags *flag.FlagSet) action {
 			return 0, err
 		}
 		l.config.Args = args.program
-		stdin, err := os.Open(*input)
-		if err != nil {
-			return 0, fmt.Errorf("-input: %w", err)
+		if !*listen || isSet(flags, "input") {
+			stdin, err := os.Open(*input)
+			if err != nil {
+				return 0, fmt.Errorf("-input: %w", err)
+			}
+			defer stdin.Close()
+			l.session.Stdin = stdin
 		}
-		defer stdin.Close()
-		l.session.Stdin = stdin
-		return underGDB(ctx, l, commands)
+		workspace, err := debugger.NewWorkspace()
+		if err != nil {
+			return 0, err
+		}
+		defer workspace.Close()
+		d := debugging{launch: l, workspace: workspace}
+		if err := d.setUp(ctx, commands); err != nil {
+			return 0, err
+		}
+		if *listen {
+			return d.serve(ctx, d.invite)
+		}
+		return d.serve(ctx, func(stop context.CancelCauseFunc) error { return d.runGDB(ctx, stop) })
 	}
 }
 
-func underGDB(ctx context.Context, l *launch, commands []string) (abi.Status, error) {
-	gdb, err := debugger.Find(ctx)
-	if err != nil {
-		return 0, err
-	}
-	workspace, err := debugger.NewWorkspace()
-	if err != nil {
-		return 0, err
-	}
-	defer workspace.Close()
-	l.config.GDBSocket = workspace.Socket()
-	if err := l.prepare(ctx); err != nil {
-		return 0, err
-	}
-	setup, err := workspace.Arguments(l.image)
-	if err != nil {
-		return 0, err
-	}
-
-	machine, stop := context.WithCancelCause(ctx)
-	gdbEnded := make(chan error, 1)
-	go func() {
-		defer close(gdbEnded)
-		if !workspace.AwaitMachine(machine) {
-			return
+func chooseDebugBuild(l *launch) error {
+	for _, name := range []string{"seed", "replay"} {
+		if isSet(l.flags, name) {
+			note("-%s repeats a run only with the same image, so the program stays optimized, and gdb cannot print all of its variables", name)
+			return nil
 		}
-		gdbEnded <- runGDB(ctx, gdb, append(setup, commands...))
-		// One that has powered off may have left output and a verdict to be read.
-		if workspace.MachineAnswers() {
-			stop(errGDBQuit)
+	}
+	l.build.Debug = true
+	return nil
+}
+
+// A debugging is a launch whose machine waits for gdb.
+type debugging struct {
+	*launch
+	workspace *debugger.Workspace
+	gdb       []string // the command that attaches
+}
+
+func (d *debugging) setUp(ctx context.Context, commands []string) error {
+	path, err := debugger.Find(ctx)
+	if err != nil {
+		return err
+	}
+	d.config.GDBSocket = d.workspace.Socket()
+	if err := d.prepare(ctx); err != nil {
+		return err
+	}
+	args, err := d.workspace.Fill(d.image, path)
+	d.gdb = slices.Concat([]string{path}, args, commands)
+	return err
+}
+
+// serve boots the machine, and calls attach as soon as a gdb can.
+func (d *debugging) serve(ctx context.Context, attach func(stop context.CancelCauseFunc) error) (abi.Status, error) {
+	machine, stop := context.WithCancelCause(ctx)
+	attached := make(chan error, 1)
+	go func() {
+		defer close(attached)
+		if d.workspace.AwaitMachine(machine) {
+			attached <- attach(stop)
 		}
 	}()
-	outcome, err := l.boot(machine)
+	outcome, err := d.boot(machine)
 	stop(err)
 	if err == nil {
 		note("the machine has powered off with status %d", outcome.Status)
 	}
-	if gdbErr := <-gdbEnded; gdbErr != nil {
-		return 0, fmt.Errorf("%s: %w", gdb, gdbErr)
-	}
-	switch {
-	case errors.Is(err, errGDBQuit):
+	switch gdbErr := <-attached; {
+	case gdbErr != nil:
+		return 0, fmt.Errorf("%s: %w", d.gdb[0], gdbErr)
+	case errors.Is(err, qemu.ErrKilled):
 		return abi.StatusOK, nil
 	case err != nil:
 		return 0, err
@@ -111,13 +141,30 @@ func underGDB(ctx context.Context, l *launch, commands []string) (abi.Status, er
 	return outcome.Status, nil
 }
 
-func runGDB(ctx context.Context, path string, args []string) error {
+func (d *debugging) invite(context.CancelCauseFunc) error {
+	editor := "In VS Code, start the launch configuration \"pvos debug\" (docs/debugging.md)."
+	if err := d.workspace.Link(); err != nil {
+		editor = fmt.Sprintf("VS Code cannot attach: %v.", err)
+	}
+	note("waiting for gdb. In another terminal, type:\n\n  %s\n\n%s Ctrl-C here, or quit there, powers the machine off.",
+		display.Command(d.gdb...), editor)
+	return nil
+}
+
+func (d *debugging) runGDB(ctx context.Context, stop context.CancelCauseFunc) error {
 	// The terminal sends Ctrl-C to gdb as well, which stops the machine with it.
 	signal.Reset(os.Interrupt)
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt)
 
-	cmd := exec.CommandContext(ctx, path, args...)
+	defer job.BorrowTerminal(os.Stdin)()
+	cmd := exec.CommandContext(ctx, d.gdb[0], d.gdb[1:]...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
-	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) } // it restores the terminal
-	return cmd.Run()
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	cmd.WaitDelay = 2 * time.Second
+	err := cmd.Run()
+	// A machine that has powered off may have left output and a verdict to be read.
+	if d.workspace.MachineAnswers() {
+		stop(qemu.ErrKilled)
+	}
+	return err
 }

@@ -8,14 +8,19 @@ import (
 	"context"
 	_ "embed"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
+	"pvos/internal/host/display"
+	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
 )
 
@@ -39,45 +44,97 @@ func Find(ctx context.Context) (string, error) {
 
 // A Workspace is a private folder with what gdb needs. Only its owner can
 // reach the socket, and through it the machine.
-type Workspace struct{ dir string }
+type Workspace struct {
+	dir    string
+	lock   *os.File
+	linked bool
+}
+
+const workspacePrefix = "pvos-gdb-"
 
 // NewWorkspace makes an empty Workspace. Close it afterwards.
 func NewWorkspace() (*Workspace, error) {
 	const roomForSocket = 60 // the whole path of a socket must fit about 100 bytes
-	parent := os.TempDir()
+	parent, _ := filepath.Abs(os.TempDir())
 	if len(parent) > roomForSocket {
 		parent = "/tmp"
 	}
-	dir, err := os.MkdirTemp(parent, "pvos-gdb-")
-	return &Workspace{dir}, err
+	dir, err := os.MkdirTemp(parent, workspacePrefix)
+	w := &Workspace{dir: dir}
+	if err == nil {
+		w.lock, err = os.Open(dir)
+	}
+	if err != nil {
+		return nil, tempError(err)
+	}
+	syscall.Flock(int(w.lock.Fd()), syscall.LOCK_EX)
+	return w, nil
+}
+
+func tempError(err error) error {
+	return fault.Wrap(err, "Set TMPDIR to a folder that pvos may write to")
 }
 
 // Socket returns where QEMU is to listen.
-func (w *Workspace) Socket() string { return filepath.Join(w.dir, "socket") }
+func (w *Workspace) Socket() string { return w.path("socket") }
+
+func (w *Workspace) path(name string) string { return filepath.Join(w.dir, name) }
 
 // Close removes the folder.
-func (w *Workspace) Close() error { return os.RemoveAll(w.dir) }
+func (w *Workspace) Close() error {
+	if w.linked {
+		os.Remove(LinkName)
+	}
+	defer w.lock.Close()
+	return os.RemoveAll(w.dir)
+}
 
-// Arguments returns gdb's command line for the image, up to the stop at main.main.
-func (w *Workspace) Arguments(img *image.Image) ([]string, error) {
-	// The image names files by import path, so gdb gets a tree in that shape.
-	sources := filepath.Join(w.dir, "src")
+// Fill writes what pvos.py loads, and a command for an editor that runs gdb with
+// it. It returns the arguments with which gdb attaches, and stops at main.main.
+func (w *Workspace) Fill(img *image.Image, gdb string) (args []string, err error) {
+	program, err := os.ReadFile(img.ELF)
+	if err == nil {
+		err = nameEscapedVariables(program)
+	}
+	if err != nil {
+		return nil, err
+	}
+	args = []string{"-q", "-x", w.path("pvos.py")}
+	forEditor := fmt.Sprintf("#!/bin/sh\nexec %s \"$@\"\n", display.Command(append([]string{gdb}, args...)...))
+	return append(args, "-ex", "boot"), tempError(cmp.Or(
+		w.addSources(img),
+		os.Symlink(img.Sources.StdDir, w.path("std")),
+		os.WriteFile(w.path("program.elf"), program, 0o600),
+		os.WriteFile(w.path("pvos.py"), script, 0o600),
+		os.WriteFile(w.path("gdb"), []byte(forEditor), 0o700)))
+}
+
+// addSources makes a tree in the shape of the import paths by which the image
+// names its files. Where it can it links to the user's own file, by whose path an
+// editor sets its breakpoints.
+func (w *Workspace) addSources(img *image.Image) error {
 	for recorded, file := range img.Sources.Files {
-		path := filepath.Join(sources, filepath.Clean("/"+recorded))
+		path := w.path("src" + filepath.Clean("/"+recorded))
+		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+			return err
+		}
 		text := strings.Join(img.Lines(file.Shown), "\n")
-		longAgo := time.Unix(1, 0) // gdb warns of a source that is newer than the image
-		err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(text), 0o600), os.Chtimes(path, longAgo, longAgo))
-		if err != nil {
-			return nil, err
+		var err error
+		if onDisk, _ := os.ReadFile(file.Path); sameLines(string(onDisk), text) {
+			err = os.Symlink(file.Path, path)
+		} else if _, err = os.Lstat(path); err != nil {
+			err = os.WriteFile(path, []byte(text), 0o600)
+		}
+		if err != nil && !errors.Is(err, fs.ErrExist) { // a file may have two names that mean the same
+			return err
 		}
 	}
-	commands := filepath.Join(w.dir, "pvos.py")
-	return []string{
-		"-q", "-iex", "set auto-load python-scripts off", // Go's own script expects a Linux process
-		"-iex", "set osabi none", // else gdb steps by breakpoints, and so over an ecall
-		"-d", img.Sources.StdDir, "-d", sources, "-s", img.ELF, "-e", img.ELF, "-x", commands,
-	}, os.WriteFile(commands, script, 0o600)
+	return nil
 }
+
+var windowsMarks = strings.NewReplacer("\ufeff", "", "\r", "")
+
+func sameLines(a, b string) bool { return windowsMarks.Replace(a) == windowsMarks.Replace(b) }
 
 // MachineAnswers reports whether QEMU is there. No gdb may be connected.
 func (w *Workspace) MachineAnswers() bool {

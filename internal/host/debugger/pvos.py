@@ -1,7 +1,10 @@
 """gdb commands that show the pvos kernel's tables. `pvos debug` loads this."""
 
 import contextlib
+import functools
+import io
 import os
+import shlex
 
 import gdb
 
@@ -10,6 +13,9 @@ FREE, READY, RUNNING, BLOCKED, PARKED = range(5)
 NOT_WAITING, ON_SEMAPHORE, ON_JOIN, ON_DELAY, ON_WAKEUP, ON_SPAWN = range(6)
 OF_WAITERS, OF_READY = range(2)
 SLOT_MASK = 0xFFFF
+
+RESET_ADDRESS = 0x1000
+WORKSPACE = os.path.dirname(os.path.realpath(__file__))
 
 
 def run(command):
@@ -88,16 +94,26 @@ def threads():
     return [pid for pid in range(1, used + 1) if int(tcb(pid)["Place"]) != FREE]
 
 
+def define(name, function):
+    """Makes the function a gdb command, in place of any of that name."""
+    members = {"__doc__": function.__doc__, "invoke": lambda _self, argument, _from_tty: function(argument.strip())}
+    type(name, (gdb.Command,), members)(name, gdb.COMMAND_USER)
+
+
+def attached():
+    return gdb.selected_inferior().pid != 0
+
+
 def command(function):
-    """Makes the function a gdb command of its name."""
+    """Makes the function a gdb command of its name, for a machine that is on."""
 
-    def invoke(_self, argument, _from_tty):
-        if not gdb.selected_inferior().pid:
+    @functools.wraps(function)
+    def checked(argument):
+        if not attached():
             raise gdb.GdbError("The machine has powered off.")
-        function(argument.strip())
+        function(argument)
 
-    members = {"__doc__": function.__doc__, "invoke": invoke}
-    type(function.__name__, (gdb.Command,), members)(function.__name__, gdb.COMMAND_USER)
+    define(function.__name__, checked)
 
 
 @command
@@ -176,21 +192,55 @@ class LastLook(gdb.Breakpoint):
         return True
 
 
-def leave(_event):
-    """Left to itself gdb would detach, and the program would run on unwatched."""
-    if gdb.selected_inferior().pid:
-        run("disconnect")
-
-
-def start():
-    for setting in ("confirm off", "pagination off"):
-        run("set " + setting)
-    gdb.events.gdb_exiting.connect(leave)
-    run("target remote " + os.path.join(os.path.dirname(__file__), "socket"))
-    LastLook("'pvos/kernel.report'", internal=True)
-    run("tbreak main.main")
-    gdb.execute("continue")
+def boot(_argument):
+    """Attach to the machine that pvos has started, and run to main.main."""
+    if attached():
+        no_second_run("")
+    try:
+        run("target remote " + os.path.join(WORKSPACE, "socket"))
+    except gdb.error as error:
+        raise gdb.GdbError(f"No machine is waiting ({error}) Repeat pvos debug.") from None
+    if gdb.selected_frame().pc() == RESET_ADDRESS:  # else another gdb has been here
+        run("tbreak main.main")
+        gdb.execute("continue")
     print('gdb now also has tcbs, scbs, rl, stateword, kprint and stepuser: see "help user-defined".')
 
 
-start()
+def no_second_run(_argument):
+    """A machine boots once. To start the program again, quit and repeat pvos debug."""
+    now = 'The program is already running; "continue" goes on with it.' if attached() else "The program has ended."
+    raise gdb.GdbError(now + ' To start it again, "quit" and repeat pvos debug.')
+
+
+def leave(_event):
+    """Left to itself gdb would detach, and the program would run on unwatched."""
+    if attached():
+        with contextlib.suppress(gdb.error):  # QEMU may go before it has answered
+            run("kill")
+
+
+def load_go_printers():
+    """Borrows the printers of slices, maps and channels from Go's own script."""
+    with contextlib.suppress(Exception), contextlib.redirect_stderr(io.StringIO()):
+        path = os.path.join(WORKSPACE, "std", "runtime", "runtime-gdb.py")
+        with open(path, encoding="utf-8") as script:
+            exec(compile(script.read(), path, "exec"), {})
+        # An editor loads the program again, which drops the printers that are tied to it.
+        gdb.pretty_printers.extend(gdb.objfiles()[0].pretty_printers)
+
+
+def set_up():
+    # With an OS ABI, gdb would step by breakpoints, and so over an ecall.
+    for setting in ("confirm off", "pagination off", "auto-load python-scripts off", "osabi none"):
+        run("set " + setting)
+    gdb.set_parameter("directories", os.pathsep.join(os.path.join(WORKSPACE, tree) for tree in ("src", "std")))
+    run("file " + shlex.quote(os.path.join(WORKSPACE, "program.elf")))
+    load_go_printers()
+    define("boot", boot)
+    for name in ("run", "start", "starti"):
+        define(name, no_second_run)
+    gdb.events.gdb_exiting.connect(leave)
+    LastLook("'pvos/kernel.report'", internal=True)
+
+
+set_up()
