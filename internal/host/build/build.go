@@ -30,6 +30,10 @@ type Options struct {
 	// program's accesses to memory that may be shared.
 	Instrument bool
 
+	// With Instrument, Unwatched leaves out package main, and Version1 watches no
+	// more than the explorer did that made the tokens of version 1.
+	Unwatched, Version1 bool
+
 	// Debug compiles the program's own packages so that a debugger can show
 	// every variable. The image then runs otherwise than a seed or a token says.
 	Debug bool

@@ -20,7 +20,7 @@ import (
 const (
 	bootPackage  = "pvos/boot"
 	sysPackage   = "pvos/sys"
-	hooksPackage = "pvos/internal/user/hooks"
+	hooksPackage = "pvos/boot/explored"
 	filePackage  = "command-line-arguments" // the go command's name for a program of one file
 )
 
@@ -88,8 +88,8 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 	p.own = ownPackages(packages)
 
 	key, digest := sha256.New(), sha256.New()
-	fmt.Fprintf(key, "%q %q %q %v %v\n", embeddedTree().hash, w.tool.Version, w.Tags, w.Test, w.Instrument)
-	fmt.Fprintf(key, "%q\n", w.compilerFlags())
+	fmt.Fprintf(key, "%q %q %q %v %q\n", embeddedTree().hash, w.tool.Version, w.Tags,
+		[]bool{w.Test, w.Instrument, w.Unwatched, w.Version1}, w.compilerFlags())
 	for _, pkg := range packages {
 		own := slices.Contains(p.own, plain(pkg.ImportPath))
 		if err := w.addPackage(p, pkg, own, key, digest); err != nil {
