@@ -134,6 +134,7 @@ const (
 	OpCall                   // Size is the Call, Addr its argument, Value its Result or Interrupted
 	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any
 	OpGoexit                 // Addr is the process, if the goroutine is one
+	OpRemark                 // a lab's check says something; a Name follows. It need not be a step
 	OpExit                   // the program exits with status 0
 
 	// What is no step.
@@ -175,10 +176,11 @@ const (
 
 // A ProbeTable lists the breakpoints that the host has put in the image.
 type ProbeTable struct {
-	RuntimeEnd Addr // the runtime's code ends here
-	CheapRand  Addr // the offset of select's random state in the runtime's m
-	Len        uint64
-	Probes     [500]Probe // by address
+	RuntimeEnd       Addr // the runtime's code ends here
+	OwnStart, OwnEnd Addr // the program's own code, as far as it is watched
+	CheapRand        Addr // the offset of select's random state in the runtime's m
+	Len              uint64
+	Probes           [500]Probe // by address
 }
 
 // A Probe is a breakpoint at the start of a function, or at a call of one.
@@ -210,4 +212,6 @@ const (
 	ShapeSelect                 // cases, _, _, sends, receives
 	ShapeSleep                  // nanoseconds
 	ShapeRandom                 // no step; the explorer makes up the result
+	ShapeLuck                   // no step; the result is the Plan's Luck
+	ShapeRemark                 // a string, and whether it is a step
 )

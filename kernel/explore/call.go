@@ -4,7 +4,6 @@ import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/linux"
-	"pvos/kernel/vm"
 	"pvos/sched"
 )
 
@@ -69,11 +68,7 @@ func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Cal
 		changed(current(h), anyCall, anyCall)
 	case (c == abi.CallCreateSem || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
 		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), Value: uint64(r)})
-		record(abi.Entry{})
-		record(abi.Entry{})
-		name := riscv64.At[abi.Name](entryAt(exchange().Entries - 2))
-		name.Len = uint8(min(b, uint64(len(name.Bytes))))
-		vm.Copy(pointer, name.Bytes[:name.Len], false)
+		recordName(pointer, b)
 	}
 }
 

@@ -21,6 +21,15 @@ func record(e abi.Entry) {
 	*entry(max(x.Entries, 1) - 1) = e
 }
 
+// recordName adds a text of the program's to the log.
+func recordName(text abi.Addr, length uint64) {
+	record(abi.Entry{})
+	record(abi.Entry{})
+	name := riscv64.At[abi.Name](entryAt(exchange().Entries - 2))
+	name.Len = uint8(min(length, uint64(len(name.Bytes))))
+	vm.Copy(text, name.Bytes[:name.Len], false)
+}
+
 // The step's last entry for memory is completed when the step is over.
 var (
 	starting bool // the step has no entry yet

@@ -60,6 +60,12 @@ func Probe(h *sched.Hart) bool {
 			f.X[riscv64.A0], f.PC, a.looks = a.luck(), site, 0
 			return true
 		}
+	case p.Shape == abi.ShapeLuck:
+		note(p.Note)
+		f.X[riscv64.A0], f.PC = plan().Luck, site
+		return true
+	case p.Shape == abi.ShapeRemark:
+		remark(h)
 	case p.Op == abi.OpGoexit:
 		if find(h) != nil {
 			last := abi.Entry{Op: p.Op, Addr: abi.Addr(h.Self().Handle)}
@@ -77,8 +83,21 @@ func Probe(h *sched.Hart) bool {
 	return true
 }
 
+// remark logs the words of a lab's check.
+func remark(h *sched.Hart) {
+	x := &h.Frame.X
+	e := abi.Entry{Op: abi.OpRemark}
+	if isStep := uint8(x[riscv64.A2]) != 0; isStep {
+		hold(h, e, 0).do(e)
+	} else {
+		e.Actor = current(h).id
+		record(e)
+	}
+	recordName(abi.Addr(x[riscv64.A0]), x[riscv64.A1])
+}
+
 func own(returnTo abi.Addr) bool {
-	return riscv64.Image().OwnStart < returnTo && returnTo <= riscv64.Image().OwnEnd
+	return probes().OwnStart < returnTo && returnTo <= probes().OwnEnd
 }
 
 // ownSite returns where the probed function was called from; or where its

@@ -19,5 +19,8 @@ func (w *workspace) instrument(p *plan) (flags []string, err error) {
 	for _, pkg := range append([]string{"container/..."}, p.own...) {
 		flags = append(flags, "-gcflags="+pkg+"=-race -d=checkptr=0")
 	}
+	if w.Unwatched { // and with no inlining, which would take the others' code out of sight too
+		flags = append(flags, "-gcflags=-l")
+	}
 	return flags, nil
 }

@@ -52,7 +52,7 @@ func parse(log []abi.Entry) *run {
 		if e.Op == abi.OpTSL {
 			p.tsl[e.Addr] = true
 		}
-		if e.Op == abi.OpNamed && i+2 < len(log) {
+		if (e.Op == abi.OpNamed || e.Op == abi.OpRemark) && i+2 < len(log) {
 			p.name(e, *(*abi.Name)(unsafe.Pointer(&log[i+1])))
 			log[i+1], log[i+2] = abi.Entry{}, abi.Entry{}
 		}
@@ -78,6 +78,10 @@ func (p *parser) actor(id abi.Actor) *actor {
 }
 
 func (p *parser) name(e *abi.Entry, name abi.Name) {
+	if e.Op == abi.OpRemark {
+		e.Value, p.remarks = uint64(len(p.remarks)), append(p.remarks, name)
+		return
+	}
 	handle := abi.Addr(e.Value)
 	switch abi.Call(e.Size) {
 	case abi.CallCreateSem:

@@ -71,6 +71,9 @@ var rules = []rule{
 	{`sync\.OnceFunc\.func1`, object(abi.OpOnce, closure, true), false},
 	{`time\.(AfterFunc|\(\*Timer\)\.Reset)`, object(abi.OpTimer, a0, false), false},
 
+	{`pvos/labs/judge\.luck`, abi.Probe{Shape: abi.ShapeLuck, Note: abi.NoteRandom}, false},
+	{`pvos/labs/judge\.remark`, abi.Probe{Shape: abi.ShapeRemark}, true},
+
 	{`time\.Sleep`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpTimeout}, true},
 	{`runtime\.Gosched`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpCall, Size: uint8(abi.CallYield)}, true},
 	{`runtime\.goexit1`, abi.Probe{Shape: abi.ShapePlain, Op: abi.OpGoexit}, false},
@@ -121,6 +124,7 @@ type Program struct {
 func Prepare(img *image.Image) (*Program, error) {
 	flat := img.Flat()
 	var table abi.ProbeTable
+	table.OwnStart, table.OwnEnd = img.Watched()
 	var err error
 	add := func(p abi.Probe, at abi.Addr, returns bool) {
 		if int(table.Len) == len(table.Probes) {
@@ -153,7 +157,7 @@ func Prepare(img *image.Image) (*Program, error) {
 		}
 	}
 	for _, call := range img.OwnCalls() {
-		if fn, _ := img.SymbolAt(call.Target); clearFunction.MatchString(fn.Name) {
+		if fn, _ := img.SymbolAt(call.Target); call.At < table.OwnEnd && clearFunction.MatchString(fn.Name) {
 			p := access(abi.ShapeRange, abi.OpWrite, a0, 0)
 			p.AtCall = true
 			add(p, call.At, false)

@@ -21,8 +21,12 @@ type interest struct {
 	counts []uint16
 }
 
-func newProfile(r *run) *profile {
+// newProfile describes r, and keeps what an earlier profile, if any, has learnt.
+func newProfile(r *run, earlier *profile) *profile {
 	p := &profile{steps: len(r.steps)}
+	if earlier != nil {
+		p.racy = earlier.racy
+	}
 	p.learn(r)
 	type use struct {
 		interest

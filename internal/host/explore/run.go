@@ -41,10 +41,11 @@ const (
 
 // A run is the log of one schedule.
 type run struct {
-	steps  []step // steps[0] holds what came before the first
-	actors []actor
-	names  map[abi.Addr]string // of semaphores, by handle
-	byProc map[abi.Addr]abi.Actor
+	steps   []step // steps[0] holds what came before the first
+	actors  []actor
+	names   map[abi.Addr]string // of semaphores, by handle
+	remarks []abi.Name          // by the Value of their entries
+	byProc  map[abi.Addr]abi.Actor
 
 	ending abi.Ending
 	status abi.Status

@@ -31,6 +31,11 @@ type Options struct {
 	IgnoreRaces bool
 	MustReturn  bool // any end but main's return is a failure
 
+	// Lucks is for a program that draws a scenario from each schedule's luck. If
+	// it is set, there is one schedule for each, and no systematic search.
+	Lucks  []uint64
+	Actors int // how many there will be at once, if that is known; it saves time
+
 	Shard, Shards int // this is share Shard, from 0, of Shards
 
 	OnlyWalk bool // use a plain random walk alone, for comparison
@@ -70,10 +75,16 @@ func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 	}
 	defer program.Close()
 	o.Runs, o.Shards = cmp.Or(o.Runs, DefaultRuns), max(o.Shards, 1)
+	if len(o.Lucks) > 0 {
+		o.Runs, o.Shard, o.Shards = len(o.Lucks), 0, 1
+	}
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), batchSize)
 	use := setup{args: o.Args, steps: cmp.Or(o.Steps, DefaultSteps), ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn}
 	// Fewer threads make a schedule faster, so start over with more only if need be.
 	for _, use.actors = range []int{8, 32, 128, mostActors} {
+		if use.actors < min(o.Actors, mostActors) {
+			continue
+		}
 		s := &search{Options: o, program: program, setup: use}
 		result, err := s.run(ctx)
 		if err != errCrowded {
@@ -107,10 +118,15 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 		s.workers = append(s.workers, w)
 	}
 	// The shards cannot talk, so the systematic search, which learns as it goes, is the first one's.
-	s.tree = tree{abandoned: s.Shard != 0 || s.OnlyWalk, everyway: s.everyway}
+	s.tree = tree{abandoned: s.Shard != 0 || s.OnlyWalk || len(s.Lucks) > 0, everyway: s.everyway}
 	budget := max((s.Runs+s.Shards-1-s.Shard)/s.Shards, 1)
 	branches, plans := []branch{{}}, []*plan{{}}
 	for {
+		if len(s.Lucks) > 0 {
+			for i, p := range plans {
+				p.luck = s.Lucks[s.result.Schedules+i]
+			}
+		}
 		runs, err := s.runAll(ctx, plans)
 		if err != nil {
 			return nil, err
@@ -127,8 +143,8 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 			if r.verdict != OK {
 				return s.fail(ctx, plans[i], r)
 			}
-			if s.profile == nil {
-				s.profile = newProfile(r)
+			if s.profile == nil || len(s.Lucks) > 0 && i == len(runs)-1 {
+				s.profile = newProfile(r, s.profile)
 			} else {
 				s.profile.learn(r)
 			}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/display"
 )
 
 // A row of a story is one thing that one actor does.
@@ -147,7 +148,7 @@ func (t teller) rows(end stepIndex) (rows []row) {
 			if e.Op == abi.OpWrite && e.Size > 1 && e.Value == 0 && t.firstWrites[e.Addr] == e.PC {
 				continue // a new variable is zeroed
 			}
-			rows = addRow(rows, row{s.actor, t.action(e, &t.steps[i]), e.PC})
+			rows = addRow(rows, row{e.Actor, t.action(e, &t.steps[i]), e.PC})
 		}
 	}
 	return rows
@@ -198,6 +199,8 @@ func (t teller) action(e abi.Entry, s *step) string {
 			return "times out on " + t.sem(e.Addr)
 		}
 		return "its delay ends"
+	case abi.OpRemark:
+		return display.Name(t.remarks[e.Value])
 	case abi.OpGoexit:
 		return "ends"
 	case abi.OpExit:

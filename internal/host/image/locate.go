@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"debug/dwarf"
 	"slices"
+	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -46,6 +47,12 @@ type span struct {
 	start, end abi.Addr
 	pkg        string
 	unit       *dwarf.Entry
+}
+
+// instrumented reports whether the span was compiled with the explorer's hooks.
+func (s span) instrumented() bool {
+	producer, _ := s.unit.Val(dwarf.AttrProducer).(string)
+	return strings.Contains(producer, " -race")
 }
 
 func (img *Image) readDebugInfo() *debugInfo {
@@ -97,6 +104,10 @@ func (d *debugInfo) lookUp(pc abi.Addr) []Location {
 	var line dwarf.LineEntry
 	if lines == nil || lines.SeekPC(uint64(pc), &line) != nil {
 		return nil
+	}
+	// The jump of an empty loop is put at line 1, for debuggers' sake. What it jumps to has the line.
+	if before := line; line.Line == 1 && lines.SeekPC(line.Address-1, &before) == nil && before.File == line.File {
+		line = before
 	}
 	// Each inlined call knows its own function's name, and its caller's line.
 	var frames []Location

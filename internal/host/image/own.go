@@ -41,3 +41,15 @@ func (img *Image) textOf(packages []string) (start, end abi.Addr, err error) {
 	}
 	return start, end, nil
 }
+
+// Watched returns the stretch of the program's own code that has the explorer's
+// hooks. Only package main, which comes last, can be without.
+func (img *Image) Watched() (start, end abi.Addr) {
+	start, end = img.Header.OwnStart, img.Header.OwnEnd
+	for _, s := range img.debug().spans {
+		if s.pkg == "main" && s.start >= start && !s.instrumented() {
+			return start, min(s.start, end)
+		}
+	}
+	return start, end
+}
