@@ -3,6 +3,7 @@ package build
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 )
 
 // instrument returns the flags with which the program calls the explorer's hooks.
@@ -16,11 +17,16 @@ func (w *workspace) instrument(p *plan) (flags []string, err error) {
 			return nil, err
 		}
 	}
-	for _, pkg := range append([]string{"container/..."}, p.own...) {
-		flags = append(flags, "-gcflags="+pkg+"=-race -d=checkptr=0")
-	}
-	if w.Unwatched { // and with no inlining, which would take the others' code out of sight too
-		flags = append(flags, "-gcflags=-l")
+	flags = append(flags, "-gcflags=container/...="+hookFlags)
+	for _, pkg := range p.own {
+		isPart := slices.ContainsFunc(p.parts, func(part listed) bool { return plain(part.ImportPath) == pkg })
+		if w.Unwatched && !isPart { // nor may it inline the others' code, which would then be out of sight
+			flags = append(flags, "-gcflags="+pkg+"=-l")
+		} else {
+			flags = append(flags, "-gcflags="+pkg+"="+hookFlags)
+		}
 	}
 	return flags, nil
 }
+
+const hookFlags = "-race -d=checkptr=0"
