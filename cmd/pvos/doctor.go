@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
 	"pvos/internal/host/debugger"
+	"pvos/internal/host/fault"
 	"pvos/qemu"
 )
 
@@ -18,10 +18,15 @@ func init() {
 	register(command{
 		name: "doctor", rank: 91,
 		summary: "check that this machine has what pvos needs",
-		details: "Looks for Go, QEMU and gdb, then builds a demo and boots it.",
+		details: "Tries the cache, looks for Go, QEMU and gdb, then builds a demo and boots it.",
 		define:  func(*flag.FlagSet) action { return doctor },
 	})
 }
+
+// lastResort is what the doctor says where others would send for the doctor.
+var lastResort = strings.NewReplacer(
+	qemu.SeeDoctor, "Reinstall QEMU, or try another release of it",
+	fault.SeeDoctor, "Run `go clean -cache`, or reinstall Go")
 
 func doctor(ctx context.Context, args arguments) (abi.Status, error) {
 	if err := args.none(); err != nil {
@@ -32,14 +37,16 @@ func doctor(ctx context.Context, args arguments) (abi.Status, error) {
 		finding, err := examine(ctx)
 		verdict := "ok"
 		if err != nil {
-			verdict, finding, failed = "FAIL", err.Error(), append(failed, name)
+			verdict, finding, failed = "FAIL", lastResort.Replace(err.Error()), append(failed, name)
 		}
 		fmt.Printf("%-5s %-6s %s\n", verdict, name, strings.ReplaceAll(finding, "\n", "\n             "))
 	}
-	check("Go", examineGo)
+	check("cache", func(context.Context) (string, error) { return build.CacheDir() })
+	if failed == nil { // Go is asked from within the cache
+		check("Go", examineGo)
+	}
 	check("QEMU", examineQEMU)
 	check("gdb", examineGDB)
-	check("cache", func(context.Context) (string, error) { return build.CacheDir() })
 	if failed == nil {
 		check("boot", examineBoot)
 	}
@@ -51,7 +58,8 @@ func doctor(ctx context.Context, args arguments) (abi.Status, error) {
 
 func examineGo(ctx context.Context) (string, error) {
 	tool, err := build.FindToolchain(ctx)
-	return strings.TrimSpace(fmt.Sprintf("%s in %s\n%s", tool.Version, tool.Root, tool.Warning())), err
+	return strings.TrimSpace(fmt.Sprintf("%s in %s\nits cache is %s\nTamaGo is %s\n%s",
+		tool.Version, tool.Root, tool.BuildCache, tool.TamaGoPlace(), tool.Warning())), err
 }
 
 func examineQEMU(context.Context) (string, error) {
@@ -76,7 +84,7 @@ func examineBoot(ctx context.Context) (string, error) {
 	config := qemu.Config{Image: img.Path, Harts: qemu.DefaultHarts, MemMiB: qemu.DefaultMemMiB}
 	outcome, err := qemu.Run(ctx, config, qemu.Session{Timeout: time.Minute})
 	if err != nil {
-		return "", errors.New(strings.TrimSuffix(err.Error(), qemu.SeeDoctor) + "Reinstall QEMU, or try another release of it")
+		return "", err
 	}
 	if outcome.Status != abi.StatusOK {
 		return "", fmt.Errorf("a demo ended with status %d; `pvos run before` shows why", outcome.Status)

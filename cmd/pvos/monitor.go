@@ -11,7 +11,9 @@ import (
 
 	"pvos/internal/abi"
 	monitorcommand "pvos/internal/abi/command"
+	"pvos/internal/host/job"
 	"pvos/internal/host/monitor"
+	"pvos/internal/host/usertext"
 	"pvos/qemu"
 )
 
@@ -35,11 +37,15 @@ func runMonitor(ctx context.Context, args arguments) (abi.Status, error) {
 	l.config.Seed(0)
 	l.build.Program, l.build.Embedded = "internal/user/monitor", true
 
+	l.session.Stdin = usertext.NewReader(os.Stdin, "standard input", func(warning string) { note("%s", warning) })
 	var script string
 	if len(args.operands) > 0 {
-		var err error
-		if script, err = monitor.Script(args.operands[0]); err != nil {
+		text, warning, err := monitor.Script(args.operands[0])
+		if err != nil {
 			return 0, err
+		}
+		if script = text; warning != "" {
+			note("%s", warning)
 		}
 		args.operands = args.operands[1:]
 		l.session.Stdin = strings.NewReader(script)
@@ -48,12 +54,11 @@ func runMonitor(ctx context.Context, args arguments) (abi.Status, error) {
 		return 0, err
 	}
 
-	cooked, err := term.GetState(int(os.Stdin.Fd()))
-	if err != nil || !term.IsTerminal(int(os.Stdout.Fd())) {
+	if !term.IsTerminal(int(os.Stdin.Fd())) || !term.IsTerminal(int(os.Stdout.Fd())) {
 		l.config.Args = []string{"echo"}
 		return l.run(ctx)
 	}
-	defer term.Restore(int(os.Stdin.Fd()), cooked) // the run may end while the editor waits for a key
+	defer job.BorrowTerminal(os.Stdin)() // the run may end while the editor waits for a key
 	l.session.Stdin = monitor.NewEditor(os.Stdin, os.Stdout, script)
 	l.hooks = append(l.hooks, hooks{onFrame: func(_ *qemu.Machine, f qemu.Frame) error {
 		if f.Kind == abi.FrameHello {

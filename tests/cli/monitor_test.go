@@ -37,7 +37,7 @@ func TestMonitorPlaysTheLecturesScripts(t *testing.T) {
 		}
 		harness.WantInOrder(t, r, want[name])
 		if name == "mutex" {
-			script, _ := monitor.Script(name)
+			script, _, _ := monitor.Script(name)
 			if again := (harness.Command{Args: []string{"monitor"}, Stdin: script}).Run(t); again.Stdout != r.Stdout {
 				t.Errorf("on standard input the script gives %v\nbut by name %v", again, r)
 			}

@@ -3,9 +3,8 @@ package build
 import (
 	"archive/zip"
 	"bytes"
-	"fmt"
 	"io/fs"
-	"os"
+	"path/filepath"
 	"sync"
 
 	// So that `go install` leaves TamaGo in the module cache, and the first build
@@ -52,8 +51,8 @@ func (t Toolchain) TamaGoPlace() string {
 	if pvos.TamaGo != nil {
 		return "within this pvos"
 	}
-	if _, err := os.Stat(t.ModuleCache + "/" + tamagoFolder()); err != nil {
-		return fmt.Sprintf("is not yet in %s, so the next build needs the network", t.ModuleCache)
+	if !exists(filepath.Join(t.ModuleCache, tamagoFolder())) {
+		return "not yet in " + t.ModuleCache + ", so the next build needs the network"
 	}
 	return "in " + t.ModuleCache
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"pvos"
+	"pvos/internal/host/debugger"
 )
 
 // A student's folder holds as much of pvos as an editor needs to understand it
@@ -29,7 +30,8 @@ const (
 func goMod(module string) []byte { return fmt.Appendf(nil, "module %s\n\ngo %s\n", module, goVersion) }
 
 // editorFiles returns the copy of pvos, and the go.mod that leads to it. A
-// kernel lab's folder is that copy, with the student's file in its place.
+// kernel lab's folder is that copy, with the student's file in its place. Either
+// has the files with which VS Code debugs it.
 func (l *Lab) editorFiles() (Files, error) {
 	copied := Files{"go.mod": goMod("pvos")}
 	hidden := l.HandIn()
@@ -64,10 +66,12 @@ func (l *Lab) editorFiles() (Files, error) {
 			dirs = append(dirs, pvosImports(name, text)...)
 		}
 	}
+	files := Files(debugger.VSCodeFiles())
 	if l.Kernel {
-		return copied, nil
+		maps.Copy(files, copied)
+		return files, nil
 	}
-	files := Files{"go.mod": fmt.Appendf(goMod(studentModule), "\nrequire pvos v0.0.0\n\nreplace pvos => ./%s\n", copyDir)}
+	files["go.mod"] = fmt.Appendf(goMod(studentModule), "\nrequire pvos v0.0.0\n\nreplace pvos => ./%s\n", copyDir)
 	files.add(copyDir, copied)
 	return files, nil
 }

@@ -1,5 +1,5 @@
 // Package monitor is the host's half of pvos monitor: the lecture's scripts,
-// and the line editor that feeds the program in the folder guest.
+// and the line editor that feeds the program in internal/user/monitor.
 package monitor
 
 import (
@@ -15,6 +15,8 @@ import (
 	"golang.org/x/term"
 
 	"pvos/internal/abi/command"
+	"pvos/internal/host/job"
+	"pvos/internal/host/usertext"
 )
 
 //go:embed scripts
@@ -30,19 +32,20 @@ func ScriptNames() []string {
 	return names
 }
 
-// Script returns the script that comes with pvos under the name, or else the file.
-func Script(name string) (string, error) {
+// Script returns the script that comes with pvos under the name, or else the
+// file. There is a note for the user if its encoding had to be guessed.
+func Script(name string) (script, note string, err error) {
 	text, err := scripts.ReadFile("scripts/" + name + ".txt")
 	if err != nil {
 		text, err = os.ReadFile(name)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("there is no script %q: name a file, or one of %s", name, strings.Join(ScriptNames(), ", "))
+		return "", "", fmt.Errorf("there is no script %q: name a file, or one of %s", name, strings.Join(ScriptNames(), ", "))
 	}
-	if bytes.IndexByte(text, 0) >= 0 {
-		return "", fmt.Errorf("the script %q is not UTF-8 text; if it is UTF-16, save it again as UTF-8", name)
+	if err == nil {
+		text, note, err = usertext.Guess(text, name)
 	}
-	return string(text), err
+	return string(text), note, err
 }
 
 // An Editor is a reader that prompts on a terminal for each line that is read
@@ -60,7 +63,7 @@ type Editor struct {
 // each prompt, so that a lecturer only has to press Enter.
 func NewEditor(keys, screen *os.File, script string) *Editor {
 	e := &Editor{keys: keys, screen: screen}
-	for line := range strings.Lines(strings.TrimPrefix(script, "\ufeff")) {
+	for line := range strings.Lines(script) {
 		if line = strings.Join(strings.Fields(line), " "); line != "" {
 			e.script = append(e.script, line)
 		}
@@ -81,7 +84,13 @@ func (e *Editor) readKeys(p []byte) (int, error) {
 		return e.typed.Read(p)
 	}
 	// One key at a time, or keys typed ahead would overtake the script's.
-	return e.keys.Read(p[:1])
+	const ctrlZ = 0x1a
+	n, err := e.keys.Read(p[:1])
+	if n == 1 && p[0] == ctrlZ {
+		job.Suspend()
+		return 0, nil
+	}
+	return n, err
 }
 
 func (e *Editor) Read(p []byte) (int, error) {

@@ -12,7 +12,10 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const mend = "save it again with the encoding UTF-8"
+const (
+	byteOrderMark = "\ufeff"
+	mend          = "save it again with the encoding UTF-8"
+)
 
 // Decode returns the file called name as UTF-8, with no byte-order mark and with
 // LF at the ends of its lines. It reads UTF-8, UTF-16 and UTF-32. A legacy code
@@ -40,12 +43,20 @@ func Guess(raw []byte, name string) (text []byte, note string, err error) {
 		return raw, "", nil
 	}
 	for line := range bytes.Lines(raw) {
-		if !utf8.Valid(line) {
-			line, _ = charmap.Windows1252.NewDecoder().Bytes(line)
-		}
-		text = append(text, line...)
+		text = append(text, guessLine(line)...)
 	}
-	return text, fmt.Sprintf("%s:%d: this line is not UTF-8, so it is read as Windows-1252; if that is wrong, %s", name, first, mend), nil
+	return text, guessNote(name, first), nil
+}
+
+func guessLine(line []byte) []byte {
+	if !utf8.Valid(line) {
+		line, _ = charmap.Windows1252.NewDecoder().Bytes(line)
+	}
+	return line
+}
+
+func guessNote(name string, line int) string {
+	return fmt.Sprintf("%s:%d: this line is not UTF-8, so it is read as Windows-1252; if that is wrong, %s", name, line, mend)
 }
 
 // normalize does all but judge the bytes of a file that may be UTF-8.
@@ -55,7 +66,7 @@ func normalize(text []byte, name string) (_ []byte, err error) {
 			return nil, fmt.Errorf("%s: %w; %s", name, err, mend)
 		}
 	}
-	text = bytes.TrimPrefix(text, []byte("\ufeff"))
+	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
 	if at := bytes.IndexByte(text, 0); at >= 0 {

@@ -1,6 +1,8 @@
 package usertext
 
 import (
+	"bytes"
+	"io"
 	"strings"
 	"testing"
 
@@ -22,6 +24,9 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 			if got, err := Decode(raw, "f"); string(got) != want || err != nil {
 				t.Errorf("Decode, %v, %q: got %q, %v", e, end, got, err)
 			}
+			if got, err := io.ReadAll(NewReader(bytes.NewReader(raw), "f", func(note string) { t.Error(note) })); string(got) != want || err != nil {
+				t.Errorf("NewReader, %v, %q: got %q, %v", e, end, got, err)
+			}
 			if got, note, err := Guess(raw, "f"); string(got) != want || note != "" || err != nil {
 				t.Errorf("Guess, %v, %q: got %q, %q, %v", e, end, got, note, err)
 			}
@@ -36,6 +41,23 @@ func TestLegacyCodePageIsNeverSilent(t *testing.T) {
 	}
 	if got, note, err := Guess(raw, "f"); string(got) != "naïve\ncafé\n" || !strings.HasPrefix(note, "f:2: ") || err != nil {
 		t.Errorf("Guess: got %q, %q, %v", got, note, err)
+	}
+}
+
+// A reader that waited to see whether LF follows would deadlock here.
+func TestReaderGivesEachLineAsItComes(t *testing.T) {
+	from, to := io.Pipe()
+	var notes []string
+	r := NewReader(from, "f", func(note string) { notes = append(notes, note) })
+	for _, c := range [][2]string{{"ps\r", "ps\n"}, {"\n\xe9\r", "é\n"}, {"\xfc\n", "ü\n"}} {
+		go io.WriteString(to, c[0])
+		got := make([]byte, 10)
+		if n, err := r.Read(got); string(got[:n]) != c[1] {
+			t.Errorf("of %q: got %q, %v", c[0], got[:n], err)
+		}
+	}
+	if len(notes) != 1 || !strings.HasPrefix(notes[0], "f:2: ") {
+		t.Errorf("the notes are %q", notes)
 	}
 }
 
