@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-model test-go faults fuzz soak test-labs lint pvos dist test-install bench strength
+.PHONY: run test test-model test-go faults fuzz soak test-labs lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -19,7 +19,7 @@ pvos:
 
 # -count=1, because the tests run programs that Go's test cache knows nothing of.
 test:
-	@sh .ci/need go qemu gdb chromium
+	@sh .ci/need go qemu gdb ps chromium
 	go test -count=1 -timeout 30m ./...
 
 # Every right and wrong solution of every lab; `make test` takes a sample.
@@ -67,6 +67,13 @@ strength:
 test-install:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 40m -run 'TestInstall|TestGradescope' ./tests/install ./tests/grading -install
+
+# Students have a newer QEMU than Debian 12's.
+test-newer-qemu:
+	@sh .ci/need go qemu
+	set -e; newer=$$(.ci/newer-qemu); \
+	go test -count=1 -timeout 20m -run NewerQEMU ./tests/install -newer-qemu "$$newer"; \
+	PATH="$$newer:$$PATH" go test -count=1 -timeout 20m ./tests/kernel/driver
 
 DIST := dist
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64

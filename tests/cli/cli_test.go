@@ -54,7 +54,7 @@ func TestCLIRefusesBadCommandLines(t *testing.T) {
 		"run go.mod":                 "not a Go program",
 		"run .ci":                    "holds no .go file",
 		"run sem":                    "is package sem",
-		"run tests/main_test.go":     "`pvos test`",
+		"run tests/cli/main_test.go": "`pvos test`",
 		"build before":               "name the image with -o",
 		"build -o new.go before":     "a name for a source file",
 		"build -o no/dir.img before": `there is no folder "no"`,

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"pvos/internal/host/monitor"
 	"pvos/tests/harness"
 )
@@ -76,6 +78,22 @@ func TestMonitorSurvivesAnyTypo(t *testing.T) {
 	}
 	r := harness.Command{Args: []string{"monitor"}, Stdin: script.String() + "ps"}.Run(t).Want(t, 0)
 	harness.WantInOrder(t, r, append(replies, "pvos> ps\n", "RL (P1)"))
+}
+
+func TestMonitorReadsAScriptHoweverItWasSaved(t *testing.T) {
+	t.Parallel()
+	const script = "# a talk\nspawn P1\nsem café 0\nP1 wait café\n"
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(script, "\n", "\r\n"))
+	want := harness.Command{Args: []string{"monitor"}, Stdin: script}.Run(t).Want(t, 0)
+	harness.WantInOrder(t, want, []string{"WAIT(café) -1 (P1)"})
+	for saved, note := range map[string]string{
+		strings.ReplaceAll(script, "\n", "\r"): "", wide: "", strings.ReplaceAll(script, "é", "\xe9"): ":3: this line is not UTF-8",
+	} {
+		dir := harness.Folder(t, map[string]string{"talk": saved})
+		for _, c := range []harness.Command{{Args: []string{"monitor", "talk"}, Dir: dir}, {Args: []string{"monitor"}, Stdin: saved}} {
+			wantStdout(t, c.Run(t).Want(t, 0, note), want.Stdout)
+		}
+	}
 }
 
 func TestMonitorOnATerminal(t *testing.T) {

@@ -19,7 +19,8 @@ func TestDebuggingPageSingleStepsAWait(t *testing.T) {
 	t.Parallel()
 	page, _ := os.ReadFile("../../docs/debugging.md")
 	var blocks string
-	for _, block := range regexp.MustCompile("(?s)```\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
+	_, walk, _ := strings.Cut(string(page), "## One WAIT")
+	for _, block := range regexp.MustCompile("(?s)```\n(.*?)```").FindAllStringSubmatch(walk, -1) {
 		blocks += block[1]
 	}
 	exchanges := strings.Split(blocks, gdbPrompt)
@@ -31,7 +32,7 @@ func TestDebuggingPageSingleStepsAWait(t *testing.T) {
 		command, _, _ := strings.Cut(exchange, "\n")
 		start.Stdin += command + "\n"
 	}
-	r := start.Run(t).Want(t, 0)
+	r := start.Run(t).Want(t, 0, "-seed repeats a run only with the same image")
 	answers := strings.Split(r.Stdout, gdbPrompt)
 	if len(answers) <= len(exchanges) {
 		t.Fatalf("gdb did not take every command: %v", r)
@@ -49,6 +50,64 @@ func TestDebugStopsAtADeadlockBeforeTheReport(t *testing.T) {
 	r := harness.Run(t, "debug", "deadlock", "-harts", "2", "-ex", "continue", "-ex", "scbs", "-ex", "stateword nobody", "-ex", "continue").
 		Want(t, 121, "This is a cycle", "Give the name or the PID")
 	harness.WantInOrder(t, r, []string{"main.main ()", "func main() {", "about to end the run", "fork1 -1 (Plato) free"})
+}
+
+// shop shares its variables with closures, and keeps some in a second package.
+var shop = map[string]string{
+	"go.mod": "module shop\n\ngo 1.26\n",
+	"main.go": `package main
+
+import (
+	"fmt"
+
+	"pvos/sys"
+	"shop/tax"
+)
+
+func main() {
+	till, mutex := 1000, sys.CreateSem("mutex", 1)
+	paid, names := []int{}, map[string]int{"ann": 1}
+	pay := func(amount int) {
+		mutex.Wait()
+		till += amount
+		paid = append(paid, tax.On(amount)+len(names))
+		mutex.Signal()
+	}
+	pay(200)
+	sys.Spawn("teller", func() { pay(-100) }).Join()
+	fmt.Println("balance", till)
+}
+`,
+	"tax/tax.go": "package tax\n\nfunc On(price int) int {\n\tdue := price / 10\n\treturn due\n}\n",
+}
+
+func debugShop(t *testing.T, commands ...string) harness.Result {
+	args := []string{"debug", harness.Folder(t, shop)}
+	for _, c := range commands {
+		args = append(args, "-ex", c)
+	}
+	return harness.Run(t, args...)
+}
+
+func TestDebugPrintsTheProgramsVariables(t *testing.T) {
+	t.Parallel()
+	r := debugShop(t, "break main.go:15", "continue", "print till", "print amount", "tcbs", "tbreak tax.go:5", "continue", "print due",
+		"continue", "print till + amount", "print paid", "print names", "set var till = 5000", "delete", "continue").Want(t, 0)
+	harness.WantInOrder(t, r, []string{"$1 = 1000", "$2 = 200", "main.go:14", "$3 = 20", "$4 = 1100", "{21}", `["ann"] = 1`, "balance 4900"})
+	if strings.Contains(r.Stderr, "optimized") {
+		t.Error(r)
+	}
+}
+
+func TestRunInGDBGetsAPlainAnswer(t *testing.T) {
+	t.Parallel()
+	r := debugShop(t, "run", "continue", "r", "start").Want(t, 0, "already running")
+	if strings.Count(r.Stderr, "The program has ended. To start it again") != 2 {
+		t.Error(r)
+	}
+	if r := debugShop(t, "kill").Want(t, 0); strings.Contains(r.Stderr, "cut short") {
+		t.Error(r)
+	}
 }
 
 func TestCtrlCInGDBStopsTheMachine(t *testing.T) {

@@ -7,10 +7,13 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
+	"pvos/internal/host/build"
 	"pvos/tests/harness"
 )
 
@@ -23,18 +26,24 @@ func onlyWithInstalls(t *testing.T) {
 	t.Parallel()
 }
 
-// tryInstalled does a student's first steps with the pvos in bin.
-func tryInstalled(t *testing.T, bin string) {
+// tryInstalled does a student's first steps with the pvos in bin, and an
+// instructor's, with no network.
+func tryInstalled(t *testing.T, bin string, env ...string) {
 	t.Helper()
 	right, _ := harness.BeforeWork(t)
 	home := harness.Folder(t, map[string]string{"mine.txt": right})
-	env := []string{"PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"), "PVOS_CACHE=" + t.TempDir()}
+	env = append(env, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "GOPROXY=off")
 	if got, want := harness.Shell(t, home, env, "pvos run -seed 1 before"), harness.Run(t, "run", "-seed", "1", "before").Want(t, 0).Stdout; got != want || got == "" {
 		t.Errorf("want the demo to print %q, got %q", want, got)
 	}
 	out := harness.Shell(t, home, env, "pvos lab start before; cd before; pvos lab check 2>&1 || echo status $?; cp ../mine.txt before.go; pvos lab check")
 	if !strings.Contains(out, "before: 0 of 100 points\nstatus 1\n") || !strings.HasSuffix(out, "before: 100 of 100 points\n") {
 		t.Errorf("want the starter to fail and the solution to pass, got %s", out)
+	}
+	out = harness.Shell(t, home, env, "mkdir -p class/ann class/ben; cp mine.txt class/ann/before.go; cp mine.txt class/ben/before.go; "+
+		"pvos grade -lab before -o grades class >&2; cat grades/*.csv")
+	if !regexp.MustCompile(`(?m)^ann,.*\b100\b`).MatchString(out) {
+		t.Errorf("want full marks, got %s", out)
 	}
 }
 
@@ -56,11 +65,25 @@ func TestInstallFromArchive(t *testing.T) {
 				t.Errorf("want %s built with %s, got %s", name, setting, info)
 			}
 		}
+		carried := []string{"go"}
+		for _, dep := range regexp.MustCompile(`(?m)^\tdep\t(\S+)\t(\S+)`).FindAllStringSubmatch(info, -1) {
+			carried = append(carried, dep[1]+"@"+dep[2])
+		}
+		if !slices.Contains(carried, "github.com/usbarmory/tamago@"+build.TamaGoVersion()) {
+			t.Errorf("%s carries %q", name, carried)
+		}
+		for _, module := range carried {
+			if licence := harness.ReadText(t, dist, name, "licenses", module, "LICENSE"); !strings.Contains(licence, "Copyright") {
+				t.Errorf("the licence of %s reads %q", module, licence)
+			}
+		}
 		if strings.Contains(harness.ReadText(t, dist, name, "pvos"), solution) {
 			t.Errorf("%s holds a program lab's solution", name)
 		}
 	}
-	tryInstalled(t, filepath.Join(dist, "pvos-"+runtime.GOOS+"-"+runtime.GOARCH))
+	// With a home that cannot be made, every cache starts empty.
+	tryInstalled(t, filepath.Join(dist, "pvos-"+runtime.GOOS+"-"+runtime.GOARCH),
+		"HOME=/dev/null/home", "TMPDIR="+t.TempDir(), "PVOS_CACHE=", "XDG_CACHE_HOME=", "GOCACHE=", "GOMODCACHE=", "GOPATH=")
 }
 
 // TestInstallFromGit installs what is committed, not what is in the work tree.
@@ -68,7 +91,9 @@ func TestInstallFromGit(t *testing.T) {
 	onlyWithInstalls(t)
 	dir := t.TempDir()
 	origin := url.URL{Scheme: "file", Path: harness.Root()}
-	harness.Shell(t, dir, []string{"GOBIN=" + filepath.Join(dir, "bin")},
-		`git clone "$1" pvos; go install -C pvos ./cmd/pvos; rm -rf pvos`, origin.String())
-	tryInstalled(t, filepath.Join(dir, "bin"))
+	// The module cache holds only what the install put there.
+	env := []string{"GOMODCACHE=" + filepath.Join(dir, "modules"), "GOFLAGS=-modcacherw", "GOBIN=" + filepath.Join(dir, "bin"), "PVOS_CACHE=" + t.TempDir()}
+	harness.Shell(t, dir, env, `git clone "$1" pvos; cd pvos; go install ./cmd/pvos
+		GOPROXY=off ../bin/pvos run demos/before; cd ..; rm -rf pvos`, origin.String())
+	tryInstalled(t, filepath.Join(dir, "bin"), env...)
 }

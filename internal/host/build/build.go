@@ -112,7 +112,7 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 		}
 		args = append(args, more...)
 	}
-	args = withCompilerFlags(args, p.own, w.compilerFlags())
+	args = w.withOwnFlags(args, p.own)
 	verb := "build"
 	if w.Test {
 		verb, args = "test", append(args, "-c", "-vet=off")

@@ -57,10 +57,10 @@ var (
 	position = regexp.MustCompile(`(?m)(^\t*)([^:\n\t]+\.(?:go|s|h)):(\d+)|( )(\.{0,2}/[^:\s]+\.(?:go|s|h)):(\d+)`)
 	chatter  = regexp.MustCompile(`(?m)^(# |go: downloading |go: finding |FAIL\t).*\n`)
 
-	// The compiler repeats the program's strings, which may say anything.
+	// The compiler repeats the program's strings, which like its paths may say anything.
 	quoted = regexp.MustCompile("\"(?:[^\"\\\\\n]|\\\\.)*\"|`[^`]*`|\"[^\n]*")
 
-	toolKilled  = regexp.MustCompile(`(?m)\b(\w+): signal: (.*)$`)
+	toolKilled  = regexp.MustCompile(`(compile|asm|link|/\w+): signal: `)
 	toolCrashed = regexp.MustCompile(`(?m)^(fatal error|panic|runtime|SIG[A-Z]+): |internal compiler error`)
 	toolBarred  = regexp.MustCompile(`: (permission denied|read-only file system|input/output error|operation not permitted|stale .*file handle)|build cache`)
 	offline     = regexp.MustCompile(`disabled by GOPROXY|: Get ""|dial tcp|reading \S+: 5\d\d |` + regexp.QuoteMeta(tamagoModule) + `@\S+: (reading|invalid|verifying)`)
@@ -77,7 +77,7 @@ var (
 // accused only on a tool's own word; all that is left over is the host's.
 func (w *workspace) blame(complaint string, ending error) error {
 	message, positions, onlyOurs := w.translate(complaint)
-	said := quoted.ReplaceAllString(complaint, `""`)
+	said := quoted.ReplaceAllString(position.ReplaceAllString(chatter.ReplaceAllString(complaint, ""), "file"), `""`)
 	host := func(mend string) error {
 		return fault.New(mend, "this machine could not compile %q, which says nothing of the program:\n%s",
 			w.program, excerpt(cmp.Or(message, "go: "+ending.Error())))

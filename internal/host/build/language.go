@@ -36,9 +36,7 @@ func (w *workspace) raiseGoLine(mod *modfile.File) error {
 	if err := mod.AddGoStmt(ours); err != nil || !w.hasMod || old.version == version.Lang("go"+ours) {
 		return err
 	}
-	if w.file == "" {
-		w.language = old
-	} else if version.Compare(old.version, freshLoopVars) < 0 {
+	if w.language = old; w.file != "" && version.Compare(old.version, freshLoopVars) < 0 {
 		fmt.Fprintf(w.Notes, "pvos: as with `go run`, a file that is named alone is compiled as the newest Go; "+
 			"name its folder to get the loop variables of %s, which its go.mod asks for\n", old.version)
 	}
@@ -61,24 +59,21 @@ func (w *workspace) outgrows(err error) bool {
 	return true
 }
 
-// compilerFlags returns the flags for the program's own packages.
-func (w *workspace) compilerFlags() (flags []string) {
-	if w.language.version != "" {
-		flags = append(flags, "-lang="+w.language.version)
-	}
-	if w.Debug {
-		flags = append(flags, "-N", "-l")
-	}
-	return flags
-}
-
-// withCompilerFlags adds flags for some packages to the go command's arguments.
-// It heeds only the last -gcflags that matches a package, so that one is repeated.
-func withCompilerFlags(args, packages, flags []string) []string {
-	if flags == nil {
-		return args
-	}
-	for _, pkg := range packages {
+// withOwnFlags adds, to the go command's arguments, the compiler's flags for the
+// program's own packages. It heeds only the last -gcflags that matches a package,
+// so that one is repeated.
+func (w *workspace) withOwnFlags(args, own []string) []string {
+	for _, pkg := range own {
+		var flags []string
+		if w.language.version != "" && pkg != filePackage {
+			flags = append(flags, "-lang="+w.language.version)
+		}
+		if w.Debug {
+			flags = append(flags, "-N", "-l")
+		}
+		if flags == nil {
+			continue
+		}
 		var earlier string
 		for _, arg := range args {
 			for _, pattern := range []string{"all", pkg} {

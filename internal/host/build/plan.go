@@ -89,7 +89,7 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 
 	key, digest := sha256.New(), sha256.New()
 	fmt.Fprintf(key, "%q %q %q %v %q\n", embeddedTree().hash, w.tool.Version, w.Tags,
-		[]bool{w.Test, w.Instrument, w.Unwatched, w.Version1}, w.compilerFlags())
+		[]bool{w.Test, w.Instrument, w.Unwatched, w.Version1, w.Debug}, w.language.version)
 	for _, pkg := range packages {
 		own := slices.Contains(p.own, plain(pkg.ImportPath))
 		if err := w.addPackage(p, pkg, own, key, digest); err != nil {

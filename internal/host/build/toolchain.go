@@ -57,15 +57,14 @@ func (c cache) findToolchain(ctx context.Context, sources string) (Toolchain, er
 		return Toolchain{}, fault.New(mend, "the go command is missing from PATH")
 	}
 	out, complaint, err := runGo(ctx, "go", sources, nil, "env", "GOROOT", "GOVERSION", "GOCACHE", "GOMODCACHE")
-	values := strings.Split(string(out), "\n")
 	switch {
 	case ctx.Err() != nil:
 		return Toolchain{}, err
 	case err != nil:
 		return Toolchain{}, fault.Wrap(fmt.Errorf("the go command does not work: %w\n%s", err, excerpt(complaint)), mend)
-	case len(values) < 4:
-		return Toolchain{}, fault.New(mend, "the go command on PATH does not seem to be Go's: `go env` says %q", out)
 	}
+	var values [4]string
+	copy(values[:], strings.Split(string(out), "\n"))
 	t := Toolchain{Root: values[0], Version: values[1]}
 	if version.IsValid(t.Version) && version.Compare(t.Version, "go"+oldest) < 0 {
 		return Toolchain{}, fault.New(mend, "%s is too old", t.Version)

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"pvos/internal/host/fault"
 )
 
 // A workspace is one build in progress: the program, and the files that we show
@@ -160,6 +162,9 @@ func (w *workspace) goCommand(ctx context.Context, verb string, flags ...string)
 	env := []string{"GOROOT=" + w.tool.Root, "GOTOOLCHAIN=local", "TMPDIR=" + w.scratch, "GOTMPDIR=" + w.scratch,
 		"GOCACHE=" + w.tool.BuildCache, "GOMODCACHE=" + w.tool.ModuleCache}
 	out, complaint, err := runGo(ctx, w.tool.command(), w.dir, env, args...)
+	if _, short := fault.Shortage(complaint); short && err != nil { // one step at a time takes less of everything
+		out, complaint, err = runGo(ctx, w.tool.command(), w.dir, append(env, "GOMAXPROCS=1"), args...)
+	}
 	if err != nil && ctx.Err() == nil {
 		err = w.blame(complaint, err)
 	}
