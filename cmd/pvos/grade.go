@@ -1,8 +1,8 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -16,7 +16,10 @@ import (
 
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
+	"pvos/internal/host/display"
 	"pvos/internal/host/grade"
+	"pvos/internal/host/grade/intake"
+	"pvos/internal/host/grade/roster"
 	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
@@ -26,9 +29,10 @@ func init() {
 		name: "grade", operands: "DIR...", rank: 61,
 		summary: "grade a class's submissions, and write a gradebook",
 		details: `
-Each DIR is a submission (a folder, a zip or a lone source file), or a folder of submissions.
-The scores are printed, and written to a new folder: gradebook.csv, and for each student
-report.txt and Gradescope's results.json. Nothing that exists is replaced.
+Each DIR is a class or one submission. A class is the download of Canvas, Moodle, Blackboard,
+Brightspace or Gradescope, or git clones, or a folder or file for each student; zipped or not.
+The scores are printed, and written to a new folder: gradebook.csv, for each student report.txt
+and Gradescope's results.json, and with -roster upload.csv, which the site imports.
 
 Without -lab, a submission is graded on the lab that it says it is for.
 The status is 0 if every submission has a score, however low, and else 125.`,
@@ -36,73 +40,191 @@ The status is 0 if every submission has a score, however low, and else 125.`,
 	})
 }
 
+const seedUsage = "check with scenarios and schedules drawn from this private `TEXT`, not with the public ones"
+
+// A grading is one run of pvos grade.
+type grading struct {
+	grade.Options
+	paths          []string
+	dir, resume    string
+	roster, column string
+}
+
 func defineGrade(flags *flag.FlagSet) action {
+	var g grading
 	labName := flags.String("lab", "", "grade everyone on the lab with this `NAME` or folder")
-	dir := flags.String("o", "", "write to this new or empty `FOLDER`, not to the first free of grades, grades-2...")
+	flags.StringVar(&g.dir, "o", "", "write to this new or empty `FOLDER`, not to the first free of grades, grades-2...")
 	each := flags.Bool("each", false, "take each DIR for one submission, whatever it holds")
-	var o grade.Options
-	flags.IntVar(&o.Jobs, "jobs", runtime.GOMAXPROCS(0), "grade `N` submissions at once")
-	flags.DurationVar(&o.Timeout, "timeout", 30*time.Minute, "leave a submission without a score after the time `D`")
+	whole := flags.Bool("class", false, "take each DIR for a class, whatever it holds")
+	flags.StringVar(&g.roster, "roster", "", "write upload.csv: this `FILE`, the site's export of its gradebook, with the scores in it")
+	flags.StringVar(&g.column, "column", "", "enter the scores in the roster's column of this `NAME`")
+	flags.StringVar(&g.resume, "resume", "", "go on in an earlier run's `FOLDER`, and check only what it has not")
+	flags.StringVar(&g.Seed, "seed", "", seedUsage)
+	flags.BoolVar(&g.Strict, "strict", false, "give 0, not a blank, to a student whose archive or link cannot be read")
+	flags.IntVar(&g.Jobs, "jobs", runtime.GOMAXPROCS(0), "grade `N` submissions at once")
+	flags.DurationVar(&g.Timeout, "timeout", 30*time.Minute, "leave a submission without a score after the time `D`")
 	return func(ctx context.Context, args arguments) (_ abi.Status, err error) {
-		paths := slices.Concat(args.operands, args.program)
+		g.paths = slices.Concat(args.operands, args.program)
+		choice := intake.ByLooks
 		switch {
-		case len(paths) == 0:
+		case len(g.paths) == 0:
 			return 0, usageError("name a submission, or a folder of submissions")
-		case o.Jobs < 1 || o.Timeout <= 0:
+		case g.Jobs < 1 || g.Timeout <= 0:
 			return 0, usageError("-jobs and -timeout must be above 0")
+		case g.roster == "" && (isSet(flags, "roster") || isSet(flags, "column")):
+			return 0, usageError("name the site's export of its gradebook with -roster")
+		case *each && *whole:
+			return 0, usageError("-each and -class exclude each other")
+		case *each:
+			choice = intake.AsSubmission
+		case *whole:
+			choice = intake.AsClass
 		}
 		var chosen *lab.Lab
 		if isSet(flags, "lab") {
 			if chosen, err = lab.Find(*labName); err != nil {
 				return 0, err
 			}
+			for _, text := range chosen.Notes {
+				note("%s", text)
+			}
 		}
-		class, err := grade.Gather(paths, *each, chosen)
+		class, err := intake.Gather(ctx, g.paths, choice, chosen)
 		if err != nil {
 			return 0, err
 		}
-		return abi.StatusOK, gradeClass(ctx, class, *dir, o)
+		defer class.Close()
+		note("recognised %s", class.Layouts())
+		return abi.StatusOK, g.run(ctx, class)
 	}
 }
 
-func gradeClass(ctx context.Context, class []grade.Submission, dir string, o grade.Options) error {
+func (g grading) run(ctx context.Context, class *intake.Class) (err error) {
+	var site *roster.Roster
+	if g.roster != "" {
+		if site, err = roster.Read(g.roster, g.column, class.Submissions); err != nil {
+			return err
+		}
+	}
 	if _, err := qemu.Find(); err != nil {
 		return err
 	}
-	if _, err := build.FindToolchain(ctx); err != nil {
-		return err
-	}
-	out, err := grade.NewOutput(dir)
+	tool, err := build.FindToolchain(ctx)
 	if err != nil {
 		return err
 	}
-	var writing error
-	bar := startProgress(len(class))
-	o.OnGrade = func(g grade.Grade) {
-		if err := out.Add(g); writing == nil {
-			writing = err
-		}
-		bar.advance()
-	}
-	grades := grade.Class(ctx, class, o)
-	bar.erase()
-	if err := errors.Join(out.Close(grades), writing, printGrades(grades)); err != nil {
+	out, err := grade.NewOutput(g.dir, g.resume, g.paths)
+	if err != nil {
 		return err
 	}
-	usual, ungraded := grade.UsualLab(class), 0
+	defer out.Close()
+
+	var writing error
+	bar := startProgress(len(class.Submissions))
+	g.Pvos, g.Go, g.Reports = build.Version(), tool.Version, out.Reports
+	g.OnGrade = func(one grade.Grade) {
+		writing = cmp.Or(writing, out.Add(one))
+		bar.advance()
+	}
+	grades := grade.Class(ctx, class.Submissions, g.Options)
+	bar.erase()
+
+	// All is saved before any is printed, since the terminal may be gone.
+	writing = cmp.Or(writing, out.WriteGradebook(grades))
+	lists, upload := classLists(class, grades), roster.Upload{}
+	if site != nil {
+		upload = site.Fill(scoresOf(grades))
+		lists, writing = append(lists, upload.Lists...), cmp.Or(writing, out.Write(grade.UploadFile, upload.Text))
+	}
+	if len(lists) > 0 {
+		writing = cmp.Or(writing, out.Write(grade.NotesFile, []byte(listsText(lists))))
+	}
+	if err := printGrades(grades); writing != nil {
+		return fmt.Errorf("cannot write the grades: %w; mend that, and add -resume %s", writing, display.Command(out.Dir))
+	} else if err != nil {
+		return err
+	}
+	printLists(lists, filepath.Join(out.Dir, grade.NotesFile))
+	note("wrote %s, and each student's report beside it", filepath.Join(out.Dir, grade.GradebookFile))
+	if site != nil {
+		note("wrote %s %s", filepath.Join(out.Dir, grade.UploadFile), upload.Summary)
+	}
+	return conclude(grades, out.Dir)
+}
+
+func scoresOf(grades []grade.Grade) map[*intake.Submission]int {
+	scores := map[*intake.Submission]int{}
+	for _, g := range grades {
+		if g.Status != grade.Ungraded {
+			scores[g.Submission] = g.Report.Score()
+		}
+	}
+	return scores
+}
+
+// conclude ends the output, with an error if a submission has no score.
+func conclude(grades []grade.Grade, dir string) error {
+	reused := 0
+	for _, g := range grades {
+		if g.Reused {
+			reused++
+		}
+	}
+	if reused > 0 {
+		note("%d of %d submissions were not checked again, because the same files had been", reused, len(grades))
+	}
+	if len(grades) > 1 {
+		fmt.Fprint(os.Stderr, grade.Summary(grades))
+	}
+	ungraded := len(grades) - len(scoresOf(grades))
+	if ungraded == 0 {
+		return nil
+	}
+	// Not a part of the error, which is not shown after Ctrl-C.
+	note("to go on without checking the others again, repeat the command with -resume %s", display.Command(dir))
+	return fmt.Errorf("%d of %d submissions were not graded, and have no score", ungraded, len(grades))
+}
+
+// classLists returns what the instructor should look at, besides the scores.
+func classLists(class *intake.Class, grades []grade.Grade) []roster.List {
+	var others, work, otherLabs []string
+	for _, stray := range class.Strays {
+		if stray.IsWork {
+			work = append(work, display.Text(stray.Path))
+		} else {
+			others = append(others, display.Text(stray.Path))
+		}
+	}
+	usual := class.UsualLab()
 	for _, g := range grades {
 		if g.Lab.Name != usual.Name {
-			note("%s was graded on %s, and others on %s; -lab grades everyone on one lab", g.Name, g.Lab.Name, usual.Name)
-		}
-		if g.Status == grade.Ungraded {
-			ungraded++
+			otherLabs = append(otherLabs, fmt.Sprintf("%s was graded on %s, and others on %s", g.Label, g.Lab.Name, usual.Name))
 		}
 	}
-	note("wrote %s, and each student's report beside it", filepath.Join(out.Dir, grade.GradebookFile))
-	if ungraded > 0 {
-		return fmt.Errorf("%d of %d submissions were not graded, and have no score", ungraded, len(grades))
+	return slices.DeleteFunc([]roster.List{
+		{Heading: "files that belong to nobody", Lines: others},
+		{Heading: "stray files that may be work, but belong to nobody and were not graded", Lines: work},
+		{Heading: "not on the class's lab; -lab grades everyone on one", Lines: otherLabs},
+	}, func(l roster.List) bool { return len(l.Lines) == 0 })
+}
+
+func listsText(lists []roster.List) (text string) {
+	for _, l := range lists {
+		text += fmt.Sprintf("%s (%d):\n  %s\n", l.Heading, len(l.Lines), strings.Join(l.Lines, "\n  "))
 	}
-	return nil
+	return text
+}
+
+// printLists shows the start of each list. The file has all of it.
+func printLists(lists []roster.List, file string) {
+	const most = 10
+	for _, l := range lists {
+		lines := l.Lines
+		if len(lines) > most {
+			lines = append(lines[:most:most], fmt.Sprintf("and %d more, in %s", len(lines)-most, file))
+		}
+		note("%s:\n  %s", l.Heading, strings.Join(lines, "\n  "))
+	}
 }
 
 func printGrades(grades []grade.Grade) error {
@@ -112,7 +234,7 @@ func printGrades(grades []grade.Grade) error {
 		if g.Status != grade.Ungraded {
 			score = fmt.Sprintf("%3d/%d", g.Report.Score(), g.Lab.Points())
 		}
-		fmt.Fprintln(table, strings.TrimSuffix(strings.Join([]string{g.Name, g.Lab.Name, score, g.Note()}, "\t"), "\t"))
+		fmt.Fprintln(table, strings.TrimSuffix(strings.Join([]string{g.Label, g.Lab.Name, score, g.Note()}, "\t"), "\t"))
 	}
 	return table.Flush()
 }

@@ -1,12 +1,15 @@
 package grade
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
 	"pvos/internal/host/build"
+	"pvos/internal/host/lab"
 )
 
 // results is Gradescope's results.json. Texts are declared plain, so that
@@ -36,45 +39,61 @@ type extraData struct {
 	Sources string `json:"pvos_sources"`
 }
 
+const resultsFormat = 1
+
 // maxText bounds each text that a student's code has a say in.
 const maxText = 32 << 10
 
-func (g Grade) results() results {
-	all := results{
-		Score:        g.Report.Score(),
-		Output:       fmt.Sprintf("%s: %d of %d points", g.Lab.Name, g.Report.Score(), g.Lab.Points()),
-		OutputFormat: "text", TestOutputFormat: "text", TestNameFormat: "text",
-		ExtraData: extraData{Format, g.Lab.Name, build.Version()},
-	}
-	if g.Status == Refused {
-		all.Output += "\n\n" + printable(g.Reason, maxText)
+// feedback returns the report with all that the student should know, fit to show.
+func (g Grade) feedback() lab.Report {
+	report := lab.Report{Refusal: printable(g.Reason, maxText)}
+	for _, note := range slices.Concat(g.Work.Remarks, g.Report.Notes) {
+		report.Notes = append(report.Notes, printable(note, maxText))
 	}
 	for _, c := range g.Lab.Checks {
 		r := g.result(c)
 		r.Summary, r.Story = printable(r.Summary, maxText), printable(r.Story, maxText)
+		report.Results = append(report.Results, r)
+	}
+	return report
+}
+
+func (g Grade) headline() string {
+	return fmt.Sprintf("%s: %d of %d points", g.Lab.Name, g.Report.Score(), g.Lab.Points())
+}
+
+// resultsJSON returns Gradescope's results.json.
+func (g Grade) resultsJSON() []byte {
+	report := g.feedback()
+	all := results{
+		Score:        report.Score(),
+		Output:       g.headline(),
+		OutputFormat: "text", TestOutputFormat: "text", TestNameFormat: "text",
+		ExtraData: extraData{resultsFormat, g.Lab.Name, build.Version()},
+	}
+	for _, text := range append([]string{report.Refusal}, report.Notes...) {
+		if text != "" {
+			all.Output += "\n\n" + text
+		}
+	}
+	for _, r := range report.Results {
 		var text strings.Builder
 		r.Write(&text)
-		test := testResult{c.Name, r.Score(), c.Points, "failed", text.String()}
+		test := testResult{r.Name, r.Score(), r.Points, "failed", text.String()}
 		if r.Passed {
 			test.Status = "passed"
 		}
 		all.Tests = append(all.Tests, test)
 	}
-	return all
-}
-
-func (r results) json() []byte {
-	text, _ := json.MarshalIndent(r, "", "  ")
+	text, _ := json.MarshalIndent(all, "", "  ")
 	return append(text, '\n')
 }
 
-// text returns the same for a person to read.
-func (r results) text() []byte {
-	text := []byte(r.Output + "\n\n")
-	for _, test := range r.Tests {
-		text = append(text, test.Output...)
-	}
-	return text
+// reportText returns the same for a person to read.
+func (g Grade) reportText() []byte {
+	text, report := bytes.NewBufferString(g.headline()+"\n\n"), g.feedback()
+	report.Write(text, lab.FileWidth)
+	return text.Bytes()
 }
 
 // printable returns at most limit bytes of text, none of which can drive a terminal.

@@ -6,13 +6,15 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"pvos/internal/host/display"
+	"pvos/internal/host/grade/intake"
 	"pvos/internal/host/lab"
 )
 
-// Without the byte-order mark Excel reads accents in a legacy code page.
-const gradebookStart = "\ufeffname,lab,score,out of,status,"
+// gradebookFormat 2 has the columns of format 1 in their places, and four more after them.
+const gradebookFormat = 2
 
 // gradebook returns the CSV file: a row for each grade, a column for each check.
 func gradebook(grades []Grade) []byte {
@@ -25,10 +27,10 @@ func gradebook(grades []Grade) []byte {
 			}
 		}
 	}
-	out := bytes.NewBufferString(gradebookStart)
+	out := bytes.NewBufferString(intake.GradebookStart)
 	w := csv.NewWriter(out)
 	w.UseCRLF = true
-	w.Write(slices.Concat(checks, []string{"note", "submission", "format"}))
+	w.Write(slices.Concat(checks, []string{"note", "submission", "format", "id", "attempt", "late", "file"}))
 	for _, g := range grades {
 		// A zero would be copied into the records unnoticed; a blank is not.
 		score, points := "", make([]string, len(checks))
@@ -38,9 +40,14 @@ func gradebook(grades []Grade) []byte {
 				points[slices.Index(checks, column(g, c))] = strconv.Itoa(g.result(c).Score())
 			}
 		}
+		late := ""
+		if g.Work.Late {
+			late = "late"
+		}
 		w.Write(slices.Concat(
-			[]string{asText(g.Name), asText(g.Lab.Name), score, strconv.Itoa(g.Lab.Points()), string(g.Status)}, points,
-			[]string{asText(g.Note()), asText(display.Text(g.Path)), strconv.Itoa(Format)}))
+			[]string{asText(g.Label), asText(g.Lab.Name), score, strconv.Itoa(g.Lab.Points()), string(g.Status)}, points,
+			[]string{asText(g.Note()), asText(display.Text(g.Path)), strconv.Itoa(gradebookFormat)},
+			[]string{asIs(g.ID), asIs(g.Work.Attempt), late, asIs(strings.Join(g.Work.Paths, ", "))}))
 	}
 	w.Flush()
 	return out.Bytes()
@@ -52,6 +59,9 @@ var (
 
 	// Where the comma is the decimal mark, a semicolon starts a new cell.
 	hiddenFormula = regexp.MustCompile(`;(["\s]*[-+=@])`)
+
+	// A spreadsheet keeps the meaning of a short number, and of a time in this form.
+	harmless = regexp.MustCompile(`^(|[1-9]\d{0,10}|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)$`)
 )
 
 // asText puts an apostrophe before whatever a spreadsheet would run or convert.
@@ -60,4 +70,12 @@ func asText(cell string) string {
 		return "'" + cell
 	}
 	return cell
+}
+
+// asIs is asText for a cell that other tables are joined on.
+func asIs(cell string) string {
+	if harmless.MatchString(cell) {
+		return cell
+	}
+	return asText(display.Text(cell))
 }

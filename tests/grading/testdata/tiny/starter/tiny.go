@@ -1,0 +1,3 @@
+package tiny
+
+var One, Two = 0, 0
