@@ -73,7 +73,7 @@ test-newer-qemu:
 	@sh .ci/need go qemu
 	set -e; newer=$$(.ci/newer-qemu); \
 	go test -count=1 -timeout 20m -run NewerQEMU ./tests/install -newer-qemu "$$newer"; \
-	PATH="$$newer:$$PATH" go test -count=1 -timeout 20m ./tests/kernel/driver
+	PATH="$$newer:$$PATH" go test -count=1 -timeout 20m ./tests/kernel/driver ./tests/debugger
 
 DIST := dist
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64

@@ -56,7 +56,7 @@ const workspacePrefix = "pvos-gdb-"
 func NewWorkspace() (*Workspace, error) {
 	const roomForSocket = 60 // the whole path of a socket must fit about 100 bytes
 	parent, _ := filepath.Abs(os.TempDir())
-	if len(parent) > roomForSocket {
+	if len(parent) > roomForSocket || strings.Contains(parent, ":") { // which to gdb means a port
 		parent = "/tmp"
 	}
 	dir, err := os.MkdirTemp(parent, workspacePrefix)

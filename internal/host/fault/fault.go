@@ -20,7 +20,7 @@ func New(mend, format string, args ...any) *Error {
 	return &Error{fmt.Errorf(format, args...), mend}
 }
 
-func (e *Error) Error() string { return strings.TrimRight(e.Cause.Error(), "\n") + "\n" + e.Mend }
+func (e *Error) Error() string { return strings.TrimRight(e.Cause.Error(), " \n") + "\n" + e.Mend }
 
 func (e *Error) Unwrap() error { return e.Cause }
 
