@@ -143,7 +143,8 @@ func (f *follower) Read(p []byte) (int, error) {
 }
 
 // Next waits for the kernel's next frame. After FrameExit it returns io.EOF.
-// Any other error says, for the user, why there will be no more.
+// Any other error says, for the user, why there will be no more. It is a
+// fault.Error unless a faulty kernel could have caused it.
 func (m *Machine) Next() (Frame, error) {
 	if m.exited {
 		return Frame{}, io.EOF
@@ -190,6 +191,8 @@ func (m *Machine) explain(readErr error) error {
 		return context.Cause(m.ctx)
 	case text != nil && exit != nil && exit.ExitCode() == int(abi.StatusKernelPanic):
 		return &CrashError{string(bytes.TrimSpace(text))}
+	case text != nil && m.greeted.Load():
+		return fmt.Errorf("the kernel's output is garbled: %.200q", text)
 	case text != nil:
 		return fault.New(SeeDoctor, "QEMU's console does not carry what a pvos kernel writes: %.200q\n%s", text, log)
 	case m.debugged && m.process.err == nil:
@@ -199,8 +202,11 @@ func (m *Machine) explain(readErr error) error {
 	case !m.greeted.Load():
 		return fault.Wrap(fmt.Errorf("QEMU died at start (%s)\n%s", ending, log), SeeDoctor)
 	}
-	return fault.Wrap(fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did\n%s", ending, log),
-		"Was it killed, or is the host out of memory?")
+	err := fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did", ending)
+	if log == "" && (exit == nil || exit.Exited()) { // as when a kernel powers it off
+		return err
+	}
+	return fault.Wrap(fmt.Errorf("%w\n%s", err, log), "Was it killed, or is the host out of memory?")
 }
 
 // Send sends one of the abi.Input controls. It never blocks for long, because
