@@ -27,6 +27,7 @@ var goRelease = regexp.MustCompile(`^go1\.\d+(\.|rc)\d+`)
 
 func defineGradescope(flags *flag.FlagSet) action {
 	file := flags.String("o", "", "write this new `FILE`, not LAB-autograder.zip")
+	seed := flags.String("seed", "", seedUsage)
 	return func(ctx context.Context, args arguments) (abi.Status, error) {
 		if len(args.operands) == 0 {
 			return 0, usageError("name a lab; `pvos lab list` lists them")
@@ -47,7 +48,7 @@ func defineGradescope(flags *flag.FlagSet) action {
 			return 0, fmt.Errorf("%s is not a release of Go that Gradescope could fetch; set GOTOOLCHAIN to one", tool.Version)
 		}
 		path := cmp.Or(*file, l.Name+"-autograder.zip")
-		if err := grade.WriteAutograder(path, l, release); err != nil {
+		if err := grade.WriteAutograder(path, l, release, *seed); err != nil {
 			return 0, err
 		}
 		fmt.Printf("Wrote %s. Upload it under Configure Autograder, and give the assignment %d points.\n", path, l.Points())

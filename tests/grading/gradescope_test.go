@@ -16,6 +16,7 @@ import (
 // does, but with this machine's Go, QEMU and Go's caches.
 func TestGradescope(t *testing.T) {
 	t.Parallel()
+	const seed = `-it's "$private"`
 	right, partial := harness.BeforeWork(t)
 	own := harness.Folder(t, map[string]string{"solution/before.go": right})
 	if err := os.CopyFS(own, os.DirFS(filepath.Join(harness.Root(), "labs", "_course", "01-before"))); err != nil {
@@ -28,7 +29,7 @@ func TestGradescope(t *testing.T) {
 	root := harness.Folder(t, map[string]string{
 		"submission/my lab/before.go": partial, "submission/notes/pvos-lab.json": `{"format": 1, "lab": "atm"}`, "results/stdout": "",
 	})
-	harness.Command{Args: []string{"gradescope", own}, Dir: root}.Run(t).Want(t, 0)
+	harness.Command{Args: []string{"gradescope", own, "-seed", seed}, Dir: root}.Run(t).Want(t, 0)
 	archive, err := zip.OpenReader(filepath.Join(root, "mine-autograder.zip"))
 	if err != nil {
 		t.Fatal(err)
@@ -58,6 +59,13 @@ func TestGradescope(t *testing.T) {
 		if _, err := os.Stat(path); err != nil {
 			t.Fatalf("an old image loses its warm cache: %v", err)
 		}
+	}
+
+	// A pvos that fails must leave no score.
+	os.Remove(filepath.Join(root, "results", "results.json"))
+	harness.WriteText(t, filepath.Join(root, "tools", "bin", "pvos"), "#!/bin/sh\nprintf '%s\\n' \"$@\"; exit 125\n")
+	if args := harness.Shell(t, root, env[:1], "! ./run_autograder && test ! -e results/results.json"); !strings.Contains(args, "\n-seed\n"+seed+"\n") {
+		t.Errorf("pvos was not given the seed: %s", args)
 	}
 }
 

@@ -25,13 +25,14 @@ var (
 )
 
 // WriteAutograder writes, to a new file, the zip that has Gradescope grade l
-// with the given release of Go.
+// with the given release of Go, and the private seed if that is not empty.
 //
 // The zip holds pvos as source, which setup.sh builds. So it works
 // whatever machine makes it, and whatever machine runs it.
-func WriteAutograder(path string, l *lab.Lab, goRelease string) error {
+func WriteAutograder(path string, l *lab.Lab, goRelease, seed string) error {
 	files := map[string][]byte{
-		"setup.sh": setupScript, "borrow.sh": borrowScript, "run_autograder": runScript, "go-release": []byte(goRelease + "\n"),
+		"setup.sh": setupScript, "borrow.sh": borrowScript, "run_autograder": runScript,
+		"go-release": []byte(goRelease + "\n"), "seed": []byte(seed),
 	}
 	for name, text := range l.Source {
 		files["lab/"+name] = text
