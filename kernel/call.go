@@ -3,6 +3,7 @@ package kernel
 import (
 	"time"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/explore"
@@ -19,18 +20,26 @@ func call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 	self := h.Self()
 	self.Site = site
 	switch {
-	case self.Handle == 0 || self.Lent:
+	case self.Lent || self.Handle == 0: // in this order: a spare on loan may be claimed at any moment
 		r = threadCall(h, a, b, pointer, c)
 	case c == abi.CallWait:
 		r = sem.Wait(h, a, virt.Never)
 	case c == abi.CallSignal:
 		r = sem.Signal(h, a)
+	case c == abi.CallLock:
+		r = sem.Lock(h, a, virt.Never)
+	case c == abi.CallUnlock:
+		r = sem.Unlock(h, a)
 	default:
 		r = processCall(h, a, b, pointer, c)
 	}
 	if sched.Checked {
-		h.MustHoldNone("return from a kernel call")
+		h.CheckReturn()
 	}
+	if h.Outranked {
+		return h.Preempt(r)
+	}
+	hart.Leave()
 	return r
 }
 
@@ -53,9 +62,9 @@ func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.
 		return sem.TryWait(h, a, abi.EventTryWait)
 	case abi.CallDeleteSem:
 		return sem.Delete(h, a)
-	case abi.CallInspect, abi.CallReadyList:
+	case abi.CallInspect, abi.CallInspectMutex, abi.CallReadyList:
 		return inspect(h, a, pointer, c)
-	case abi.CallCreateSem, abi.CallClaim:
+	case abi.CallCreateSem, abi.CallCreateMutex, abi.CallClaim:
 		return create(h, a, b, pointer, c)
 	case abi.CallSleep:
 		return h.Sleep()
@@ -91,6 +100,33 @@ func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.
 		sched.Audit()
 		return abi.OK
 	}
+	return priorityCall(h, a, b, pointer, c)
+}
+
+// priorityCall serves what the lecture does not have.
+func priorityCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call) abi.Result {
+	switch c {
+	case abi.CallStartAt:
+		return h.StartAt(a, int64(b))
+	case abi.CallSetPriority:
+		return h.SetPriority(int64(a))
+	case abi.CallPriority:
+		return sched.PriorityOf(a)
+	case abi.CallSignalEvery:
+		return sem.SignalEvery(h, a, time.Duration(b))
+	case abi.CallTryLock, abi.CallLockFor:
+		if c == abi.CallTryLock || time.Duration(b) <= 0 {
+			return sem.Lock(h, a, sem.NoWait)
+		}
+		return sem.Lock(h, a, sched.Now().Add(time.Duration(b)))
+	case abi.CallDeleteMutex:
+		return sem.DeleteMutex(h, a)
+	case abi.CallOwns:
+		if sem.Owns(a) {
+			return 1
+		}
+		return 0
+	}
 	return threadCall(h, a, b, pointer, c)
 }
 
@@ -99,7 +135,7 @@ func threadCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.C
 	self := h.Self()
 	switch {
 	case c == abi.CallContinue && self.Lent:
-		quietNaps = 0
+		quietNaps.Store(0)
 		sem.Expire(h)
 		return h.Continue()
 	case c == abi.CallGauge:
@@ -128,39 +164,10 @@ func create(h *sched.Hart, count abi.Handle, length uint64, from abi.Addr, c abi
 	switch c {
 	case abi.CallCreateSem:
 		return sem.Create(h, &name, int64(count))
+	case abi.CallCreateMutex:
+		return sem.CreateMutex(h, &name)
 	case abi.CallClaim:
 		return h.Claim(&name)
 	}
 	return h.Adopt(h.Self(), &name)
-}
-
-// inspect serves the calls that list a queue.
-func inspect(h *sched.Hart, s abi.Handle, to abi.Addr, c abi.Call) abi.Result {
-	var queue abi.Queue
-	var n, result int
-	if c == abi.CallReadyList {
-		n = sched.ReadyList(&queue)
-		result = n
-	} else if count, ok := sem.Inspect(h, s, &queue); ok {
-		n, result = min(max(-int(count), 0), len(queue)), int(count)+abi.MaxProcesses
-	} else {
-		return abi.Deleted
-	}
-	if !vm.Copy(to, riscv64.Bytes(&queue)[:8*n], true) {
-		return abi.BadAddress
-	}
-	return abi.Result(result)
-}
-
-func gauge(g abi.Gauge, h *sched.Hart) abi.Result {
-	threads, locked := sched.Census()
-	pages, memory := vm.Usage()
-	readings := [...]int{
-		abi.GaugeLocked: locked, abi.GaugeThreads: threads, abi.GaugePages: pages,
-		abi.GaugeMemory: int(memory), abi.GaugeSwitches: int(h.Switches), abi.GaugeExplored: explore.Actors,
-	}
-	if g >= abi.Gauge(len(readings)) {
-		return abi.BadCall
-	}
-	return abi.Result(readings[g])
 }

@@ -9,15 +9,19 @@ import (
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
 	"pvos/sched"
+	"pvos/sem"
 )
 
 // quietNaps counts sysmon's rounds in a row that ended with nothing to wait for.
-var quietNaps, lastNap uint64
+var (
+	quietNaps atomic.Uint64
+	lastNap   uint64
+)
 
 // stuck reports whether nothing can ever run again. Every hart is idle and
 // RL is locked, so only a timer or the console can change that.
 func stuck() bool {
-	if linux.Ending() {
+	if at, _ := sem.NextPulse(true); at != virt.Never || linux.Ending() {
 		return false
 	}
 	for p := sched.Main; p < sched.Threads(); p++ {
@@ -33,12 +37,12 @@ func stuck() bool {
 		return true
 	}
 	if linux.Naps == lastNap+1 {
-		quietNaps++
+		quietNaps.Add(1)
 	} else if linux.Naps != lastNap {
-		quietNaps = 0
+		quietNaps.Store(0)
 	}
 	lastNap = linux.Naps
-	return quietNaps > 25
+	return quietNaps.Load() > 25
 }
 
 // hasTimers reports whether any of Go's timers can still fire. The runtime goes

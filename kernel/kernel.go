@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	_ "pvos/internal/user/guest" // the user-mode half
@@ -50,6 +51,7 @@ func Init(h *sched.Hart, c *Config) {
 	riscv64.SetFunc(&sched.Idle.Unstick, deadlock)
 	riscv64.SetFunc(&sched.Idle.Interrupts, idleInterrupts)
 	riscv64.SetFunc(&sched.Clock.Quantum, quantum)
+	riscv64.SetFunc(&sched.Clock.Pulse, sem.Pulse)
 	date := virt.Date()
 	if c.Repeatable && c.Explore == 0 {
 		riscv64.SetFunc(&sched.Clock.Quantum, seededQuantum)
@@ -62,6 +64,7 @@ func Init(h *sched.Hart, c *Config) {
 		sched.StartTrace(c.Trace, drainTrace)
 	}
 	if c.Explore != 0 {
+		sched.Levelled = true
 		explore.Init(c.Explore, c.Actors, condemn)
 	}
 	sem.Init()
@@ -76,14 +79,14 @@ func Init(h *sched.Hart, c *Config) {
 
 	started.Store(true)
 	for id := range c.Harts {
-		virt.IPI(int(id))
+		hart.IPI(id)
 	}
 }
 
 // Run joins a hart to the running kernel. It does not return.
 func Run(h *sched.Hart) {
-	for riscv64.Enable(riscv64.IPI); !started.Load(); {
-		riscv64.WaitInterrupt()
+	for hart.Enable(riscv64.IPI); !started.Load(); {
+		hart.WaitInterrupt()
 	}
 	if explore.On {
 		h.OnCall(riscv64.CodeOf(exploredCall))
@@ -92,20 +95,15 @@ func Run(h *sched.Hart) {
 	}
 	vm.Enter()
 	h.StartClock()
-	riscv64.Enable(riscv64.All)
+	hart.Enable(riscv64.All)
 	h.Dispatch()
 }
 
-// quantum is 2 ms, or less when RL is long. Go's collector waits for one thread
-// after another to get a turn, so a round must stay short. RL is not locked,
-// since a wrong count does no harm.
+// quantum is 2 ms, or less when RL is long. Whoever holds a lock of Go's runtime
+// may be at its tail, so a round must stay short.
 func quantum() time.Duration {
-	const round, fewest, most = 8 * time.Millisecond, 4, 80
-	ready := 0
-	for p := sched.RL.Head; p != sched.None && ready < most; p = sched.RL.Next(p) {
-		ready++
-	}
-	return round / time.Duration(max(ready, fewest))
+	const round, fewest, most = 8 * time.Millisecond, 4, 16
+	return round / time.Duration(max(sched.Crowd(most), fewest))
 }
 
 var quanta uint64

@@ -59,6 +59,7 @@ func sendProcesses() {
 			State: t.State(), Reason: t.Reason, InRuntime: t.Place == sched.Parked, Hart: uint8(t.Hart),
 			Timed: t.Reason != abi.NotWaiting && t.Expires != virt.Never,
 		}
+		r.Own, r.Effective = t.Priority()
 		if t.Place == sched.Running {
 			r.PC = sched.Harts[t.Hart].Frame.PC
 		}
@@ -77,11 +78,19 @@ func sendSemaphores() {
 		abi.SemRecord
 		queue abi.Queue
 	}
+	send := func(q *sched.Queue) {
+		console.Send(abi.FrameSem, riscv64.Bytes(&r)[:int(unsafe.Sizeof(r.SemRecord))+8*q.List(&r.queue)])
+	}
 	for i := range sem.Table {
 		if s := &sem.Table[i]; s.Count < 0 || s.Queue.Head != sched.None {
 			r.SemRecord = abi.SemRecord{Handle: s.Handle, LastPassed: s.LastPassed, Count: s.Count, Initial: s.Initial, Name: s.Name}
-			n := s.Queue.List(&r.queue)
-			console.Send(abi.FrameSem, riscv64.Bytes(&r)[:int(unsafe.Sizeof(r.SemRecord))+8*n])
+			send(&s.Queue)
+		}
+	}
+	for i := range sem.Mutexes {
+		if m := &sem.Mutexes[i]; m.Queue.Head != sched.None {
+			r.SemRecord = abi.SemRecord{Handle: m.Handle, LastPassed: m.Owner, Name: m.Name}
+			send(&m.Queue)
 		}
 	}
 }
@@ -103,6 +112,8 @@ func printProcesses(status abi.Status) {
 			l.Text(" is suspended")
 		case t.Reason == abi.OnSemaphore:
 			l.Text(" waits for the semaphore ").Name(&sem.Table[t.Object%abi.MaxSems].Name)
+		case t.Reason == abi.OnMutex:
+			l.Text(" waits for the mutex ").Name(&sem.Mutexes[t.Object%abi.MaxMutexes].Name)
 		case t.Reason == abi.OnJoin:
 			l.Text(" waits for the exit of ").Name(&sched.Table[t.Object.Slot()].Name)
 		case t.Reason == abi.OnWakeup:

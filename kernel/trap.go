@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -20,8 +21,10 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 		if over := interrupts(h); over && explore.On {
 			explore.Tick(h)
 		} else if over {
-			h.Yield(abi.EventPreempt)
+			h.EndQuantum(linux.InRuntime(h.Frame.PC))
 		}
+		h.GiveWay()
+	case linux.Stepped(h):
 	case cause == riscv64.Ecall:
 		if explore.On {
 			explore.Syscall(h)
@@ -29,13 +32,14 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 		linux.Syscall(h)
 	case cause == riscv64.Breakpoint && explore.On && explore.Probe(h):
 	case cause == riscv64.FetchDenied && h.Refence():
-		// It is suspended and has come back to its own code, or it was until just now.
+		// It has come back to its own code from an errand; or it is suspended, or was until just now.
 		if explore.On {
 			explore.Fenced(h)
 		}
-		if h.Self().Suspended {
+		if h.Self().IsSuspended() {
 			h.Park(virt.Never)
 		}
+		h.EndErrand(false)
 	case cause == riscv64.LoadPageFault || cause == riscv64.StorePageFault:
 		if vm.Mapped(address) {
 			riscv64.FlushTLB() // this hart may remember that it was not
@@ -46,14 +50,18 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 	default:
 		linux.Fault(h, cause, address)
 	}
+	if h.Outranked {
+		h.Preempt(abi.OK)
+	}
 	linux.Deliver(h)
+	hart.Leave()
 }
 
 // interrupts serves all that are pending, and reports whether the quantum is over.
 func interrupts(h *sched.Hart) (over bool) {
-	pending := riscv64.Pending()
+	pending := hart.Pending()
 	if pending&riscv64.IPI != 0 {
-		virt.ClearIPI(int(h.ID)) // first, so that one sent from now on is not lost
+		hart.ClearIPI() // first, so that one sent from now on is not lost
 		h.Attend()
 		standStill(h)
 	}

@@ -21,10 +21,7 @@ func (h *Hart) Block(reason abi.Reason, object abi.Handle, expires virt.Time) {
 // block is Block for a caller that holds t's lock.
 func (h *Hart) block(t *TCB, reason abi.Reason, object abi.Handle, expires virt.Time) {
 	if Checked {
-		t.lock.MustHold(RankTCB, "block")
-		if sw := &t.Stateword; sw.PC != h.Frame.PC || sw.X[riscv64.SP] != h.Frame.X[riscv64.SP] {
-			riscv64.Panic("Block: the stateword is not saved, and another hart may load the TCB from now on: SAVESW comes first")
-		}
+		h.checkBlock(t)
 	}
 	t.Place, t.Reason, t.Object, t.Expires = Blocked, reason, object, expires
 	h.trace(abi.EventBlock, t, int32(reason))
@@ -48,10 +45,7 @@ func (h *Hart) Wake(p PID, result abi.Result) {
 // wake is Wake for a caller that holds t's lock.
 func (h *Hart) wake(t *TCB, result abi.Result) {
 	if Checked {
-		t.lock.MustHold(RankTCB, "wake")
-		if t.Reason == abi.NotWaiting {
-			riscv64.Panic("Wake: that process is not waiting")
-		}
+		checkWake(t)
 	}
 	if Tracing {
 		h.traceWake(t, result)
@@ -69,42 +63,6 @@ func (h *Hart) wake(t *TCB, result abi.Result) {
 }
 
 func (t *TCB) setResult(r abi.Result) { t.Stateword.X[riscv64.A0] = uint64(r) }
-
-// lend lets a blocked process run its half of the kernel call, in package sys,
-// while it keeps its place in the queue. It comes back through Continue.
-//
-// That is how a waiter answers the garbage collector, so that WAIT need not
-// tell Go's runtime of every wait. It is also how a wait times out: the waiter
-// leaves its own queue, so the timer needs no lock of a lower rank.
-func (h *Hart) lend(t *TCB) {
-	t.Lent = true
-	t.clearAlarm()
-	t.setResult(abi.Interrupted)
-	h.trace(abi.EventLend, t, 0)
-	h.ready(t)
-}
-
-// Continue goes on with the wait of a process that was lent a hart.
-func (h *Hart) Continue() abi.Result {
-	t := h.Self()
-	t.lock.Acquire(RankTCB)
-	if !t.Lent {
-		t.lock.Release(RankTCB)
-		return abi.BadCall
-	}
-	if t.Reason == abi.OnDelay && t.Expires <= Now() {
-		h.wake(t, abi.OK)
-	}
-	t.Lent = false
-	if t.Reason == abi.NotWaiting {
-		t.lock.Release(RankTCB)
-		return t.result
-	}
-	riscv64.SAVESW(&t.Stateword)
-	h.block(t, t.Reason, t.Object, t.Expires)
-	t.lock.Release(RankTCB)
-	return h.Dispatch()
-}
 
 // Delay makes the running process wait until the given time.
 func (h *Hart) Delay(until virt.Time) abi.Result {

@@ -2,5 +2,4 @@
 
 package sched
 
-// Checked builds verify the lock order and each routine's preconditions.
-const Checked = true
+const locksChecked = true

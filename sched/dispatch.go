@@ -1,12 +1,9 @@
 package sched
 
 import (
-	"math/bits"
-	"sync/atomic"
-
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
-	"pvos/qemu/virt"
 )
 
 // RL is the ready list. It has a lock of its own: the holders of two
@@ -14,36 +11,21 @@ import (
 var RL = struct {
 	lock Lock
 	Queue
-	asleep  uint8  // the harts in wfi, a bit each
-	polling uint32 // 1 while a hart watches for work and needs no IPI
+	asleep   hart.Set // the harts in wfi
+	polling  uint32   // 1 while a hart watches for work and needs no IPI
+	priority Priority // of all on it; see priority.go
+	least    Priority // of any hart's thread
 }{Queue: Queue{kind: ofReady}}
 
-// Idle is what the rest of the kernel does on a hart with nothing to run.
-var Idle struct {
-	// Stuck is asked when every hart is idle, with RL locked so that none can
-	// stir. If it says yes, Unstick is called, with no lock, in place of sleeping.
-	Stuck      func() bool
-	Unstick    func(*Hart)
-	Interrupts func(*Hart) // serves those that ended the sleep
-}
-
-// ready attaches t to RL, and sees to it that an idle hart notices.
+// ready attaches t to RL, and sees to it that an idle hart notices. The caller
+// holds t's lock.
 func (h *Hart) ready(t *TCB) {
 	RL.lock.Acquire(RankRL)
-	t.Place = Ready
-	RL.Attach(t.PID)
+	attach(t)
 	h.trace(abi.EventReady, t, 0)
-	var wake uint8
-	if RL.polling != 0 {
-		atomic.StoreUint32(&RL.polling, 0)
-	} else {
-		wake = RL.asleep & -RL.asleep
-		RL.asleep -= wake
-	}
+	helpers := h.recruit()
 	RL.lock.Release(RankRL)
-	if wake != 0 {
-		virt.IPI(bits.TrailingZeros8(wake))
-	}
+	helpers.Interrupt()
 }
 
 // Dispatch is the lecture's "PID = detach(RL); LOADSW". It does not return, so
@@ -51,93 +33,86 @@ func (h *Hart) ready(t *TCB) {
 // end in "return h.Dispatch()".
 func (h *Hart) Dispatch() abi.Result {
 	if Checked {
-		h.MustHoldNone("Dispatch")
-		if h.PID != None {
-			riscv64.Panic("Dispatch: the process on hart ", h.ID.String(), " has not blocked, and would be lost")
-		}
+		h.checkDispatch()
 	}
 	RL.lock.Acquire(RankRL)
-	if RL.Head == None {
-		h.idle()
+	h.Outranked, h.onErrand = false, false
+	if RL.Head == None || errands.Head != None {
+		h.await()
 	}
-	h.SetPID(next())
+	priority := RL.priority
+	if h.onErrand {
+		h.SetPID(errands.Detach())
+		priority = errands.priority
+	} else {
+		h.SetPID(next())
+	}
 	t := h.Self()
-	if Checked && t.Place != Ready {
+	if Checked && t.Place != Ready && !h.onErrand {
 		riscv64.Panic("Dispatch: next returned a TCB that was not on RL")
 	}
 	t.Place, t.Hart = Running, h.ID
 	h.trace(abi.EventDispatch, t, 0)
+	var interrupted hart.Set
+	if priority != h.priority {
+		h.priority = priority
+		interrupted = h.outrank()
+	}
+	if t.poked || h.Outranked {
+		interrupted |= h.ID.Set()
+	}
 	RL.lock.Release(RankRL)
 
+	interrupted.Interrupt()
 	h.Switches++
-	if t.poked {
-		virt.IPI(int(h.ID))
-	}
-	if t.Suspended != h.fenced {
-		h.Refence()
-	}
+	h.Refence()
 	riscv64.LOADSW(&t.Stateword)
 	return abi.OK
 }
 
-// idle returns when RL is not empty. RL is locked before and after.
-func (h *Hart) idle() {
-	// Waking from wfi costs the host tens of microseconds, so one hart first
-	// watches for about as long.
-	if Up > 1 && RL.polling == 0 {
-		RL.polling = 1
-		RL.lock.Release(RankRL)
-		for i := 0; i < 4000 && atomic.LoadUint32(&RL.polling) != 0; i++ {
-		}
-		RL.lock.Acquire(RankRL)
-		atomic.StoreUint32(&RL.polling, 0)
-	}
-	for me := uint8(1) << h.ID; RL.Head == None; {
-		if RL.asleep|me == 1<<Up-1 && Idle.Stuck() {
-			RL.lock.Release(RankRL)
-			Idle.Unstick(h)
-			RL.lock.Acquire(RankRL)
-			continue
-		}
-		// The bit is set under the lock that ready needs, and an IPI stays
-		// pending until it is served. So one that comes before the wfi ends it.
-		RL.asleep |= me
-		RL.lock.Release(RankRL)
-		riscv64.WaitInterrupt()
-		RL.lock.Acquire(RankRL)
-		RL.asleep &^= me
-		RL.lock.Release(RankRL)
-		Idle.Interrupts(h)
-		RL.lock.Acquire(RankRL)
-	}
-	if h.tick == virt.Never {
-		h.startQuantum()
-	}
-}
-
-// Yield sends the running thread to the tail of RL, unless RL is empty. Why
-// is EventYield or EventPreempt.
+// Yield sends the running thread to the tail of RL, unless it would be next
+// anyway. Why is EventYield or EventPreempt.
 func (h *Hart) Yield(why abi.EventKind) abi.Result {
-	if RL.Head == None { // a stale view costs one quantum at most
+	if !Contended() {
 		return abi.OK
 	}
+	return h.requeue(why, abi.OK)
+}
+
+// Preempt takes the hart from the running thread. If that is in a kernel call,
+// the call returns result later.
+func (h *Hart) Preempt(result abi.Result) abi.Result { return h.requeue(abi.EventPreempt, result) }
+
+func (h *Hart) requeue(why abi.EventKind, result abi.Result) abi.Result {
 	t := h.Self()
 	h.Trace(why, 0, 0, abi.OK)
 	riscv64.SAVESW(&t.Stateword)
-	if !t.Stateword.Whole {
-		t.setResult(abi.OK)
+	if !h.Frame.Whole {
+		t.setResult(result)
 	}
 	t.lock.Acquire(RankTCB)
 	h.SetPID(None)
-	h.ready(t)
+	if h.onErrand {
+		h.hasten(t)
+	} else {
+		h.ready(t)
+	}
 	t.lock.Release(RankTCB)
 	return h.Dispatch()
 }
 
-// ReadyList fills in the processes on RL, and returns their number.
-func ReadyList(into *abi.Queue) int {
-	RL.lock.Acquire(RankRL)
-	n := RL.List(into)
-	RL.lock.Release(RankRL)
+// Contended reports whether any thread is ready.
+func Contended() bool {
+	const why = "a stale view costs one quantum at most"
+	return hart.Peek(&RL.Head, why) != None || hart.Peek(&errands.Head, why) != None || hart.Peek(&aside.levels, why) != 0
+}
+
+// Crowd returns about how long RL is, up to most. It takes no lock.
+func Crowd(most int) (n int) {
+	hart.Unwatched()
+	for p := RL.Head; p != None && n < most; p = RL.Next(p) {
+		n++
+	}
+	hart.Watched()
 	return n
 }

@@ -31,7 +31,12 @@ var Departed [256]struct {
 func Threads() PID { return Main + PID(family.used.Load()) }
 
 // Census counts all threads, and those that are processes or spares.
-func Census() (threads, locked int) { return family.threads, family.processes + family.spare }
+func Census() (threads, locked int) {
+	family.lock.Acquire(RankFamily)
+	threads, locked = family.threads, family.processes+family.spare
+	family.lock.Release(RankFamily)
+	return threads, locked
+}
 
 // NewThread returns a TCB for Launch to start from its Stateword, or nil.
 func NewThread() *TCB {
@@ -39,6 +44,7 @@ func NewThread() *TCB {
 	p := family.free.Detach()
 	if p == None && int(Threads()) < len(Table) {
 		p = Threads()
+		p.TCB().PID, p.TCB().inherited = p, abi.MinPriority
 		p.TCB().clearAlarm() // before Tick can see it
 		family.used.Add(1)
 	}
@@ -46,7 +52,6 @@ func NewThread() *TCB {
 	if p != None {
 		family.threads++
 		t = p.TCB()
-		t.PID = p
 	}
 	family.lock.Release(RankFamily)
 	return t
@@ -56,7 +61,7 @@ func NewThread() *TCB {
 func (h *Hart) Launch(t *TCB) {
 	t.lock.Acquire(RankTCB)
 	t.poked, t.permit = false, false
-	h.ready(t)
+	h.hasten(t)
 	t.lock.Release(RankTCB)
 }
 
@@ -121,15 +126,23 @@ func (h *Hart) Claim(name *abi.Name) abi.Result {
 	return result
 }
 
-// Start lets a claimed process run.
-func (h *Hart) Start(p abi.Handle) abi.Result {
+// Start lets a claimed process run, at the running one's own priority.
+func (h *Hart) Start(p abi.Handle) abi.Result { return h.StartAt(p, int64(h.Self().own)) }
+
+// StartAt is Start at the given priority.
+func (h *Hart) StartAt(p abi.Handle, priority int64) abi.Result {
+	if !abi.IsPriority(priority) {
+		return abi.BadPriority
+	}
 	t := lockProcess(p)
 	if t == nil {
 		return abi.BadState
 	}
 	result := abi.BadState
 	if t.Reason == abi.OnSpawn {
+		t.own = Priority(priority)
 		h.traceSpawn(t)
+		h.rerank(t)
 		h.wake(t, abi.Result(p))
 		result = abi.OK
 	}
@@ -179,7 +192,8 @@ func (h *Hart) bury(t *TCB) {
 	}
 
 	t.lock.Acquire(RankTCB)
-	t.Handle, t.Suspended = 0, false
+	t.Handle, t.Suspended, t.own, t.inherited = 0, false, 0, abi.MinPriority
+	h.rerank(t)
 	t.lock.Release(RankTCB)
 	for p := t.joiners.Detach(); p != None; p = t.joiners.Detach() {
 		h.Wake(p, abi.OK)

@@ -4,29 +4,35 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/qemu/virt"
 )
 
 // A HartID is the number of a hart.
-type HartID uint8
+type HartID = hart.ID
 
-func (id HartID) String() string { return "01234567"[id%abi.MaxHarts:][:1] }
-
-// A Hart is one processor. Only it writes these fields, but for stale.
+// A Hart is one processor.
 type Hart struct {
 	riscv64.Core // first: the trap entry hands its address to the kernel
 
+	// Its own.
 	ID       HartID
 	PID      PID      // the lecture's register: who is running, or None
 	self     abi.Addr // of its TCB
 	Switches uint64
 
-	tick, alarm virt.Time // the end of the quantum; the soonest alarm set here
-	fenced      bool      // the program's own code is denied
-	stale       uint32    // 1 while another hart waits in Sync
-	holds       [ranks]bool
+	tick, alarm, pulse virt.Time // the end of the quantum; the soonest alarm, and pulse, set here
+	fenced             bool      // the program's own code is denied
+	holds              [ranks]bool
+	Outranked          bool // it must be preempted before it leaves the kernel
+
+	// Its own, for Go's runtime; see runtime_errand.go.
+	onErrand, ranErrand, noErrands bool // the last two are of this quantum
+
+	priority Priority // of its thread; guarded by RL's lock
+	stale    uint32   // 1 while another hart waits in Sync
 
 	_ [64]byte // keeps the next Hart off this one's cache lines
 }
@@ -37,7 +43,7 @@ var (
 )
 
 // Here returns the hart that calls it.
-func Here() *Hart { return &Harts[riscv64.HartID()] }
+func Here() *Hart { return &Harts[hart.Self()] }
 
 // Self returns the TCB of the running thread.
 func (h *Hart) Self() *TCB { return riscv64.At[TCB](h.self) }
@@ -52,7 +58,7 @@ func (h *Hart) Sync() {
 	h.MustHoldNone("Sync")
 	for id := range Up {
 		atomic.StoreUint32(&Harts[id].stale, 1)
-		virt.IPI(int(id))
+		hart.IPI(id)
 	}
 	for id := range Up {
 		for other := &Harts[id]; atomic.LoadUint32(&other.stale) != 0; {

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 )
@@ -71,10 +72,13 @@ func (q *Queue) Remove(p PID) {
 }
 
 // List fills in the processes on q, head first, and returns their number.
-func (q *Queue) List(into *abi.Queue) (n int) {
+func (q *Queue) List(into *abi.Queue) (n int) { return q.listFrom(0, into) }
+
+func (q *Queue) listFrom(n int, into *abi.Queue) int {
+	const why = "a thread on RL that is a process, and waits for nothing, stays so"
 	// The bound on steps is for a panic's report, when q may be a loop.
 	for p, steps := q.Head, 0; p != None && steps < len(Table) && n < len(into); p, steps = q.Next(p), steps+1 {
-		if t := p.TCB(); t.Handle != 0 && (q.kind == ofWaiters || t.Reason == abi.NotWaiting) {
+		if t := p.TCB(); q.kind == ofWaiters || hart.Peek(&t.Reason, why) == abi.NotWaiting && hart.Peek(&t.Handle, why) != 0 {
 			into[n] = t.Handle
 			n++
 		}

@@ -1,7 +1,7 @@
 package sched
 
 import (
-	"pvos/arch/riscv64"
+	"pvos/arch/hart"
 	"pvos/internal/abi"
 )
 
@@ -55,12 +55,17 @@ func (t *TCB) descendsFrom(ancestor *TCB) bool {
 	return false
 }
 
-// Refence denies this hart the program's own code if its thread is suspended,
-// and allows it otherwise. It reports whether the code was denied before.
+// IsSuspended returns t.Suspended to the hart that runs t.
+func (t *TCB) IsSuspended() bool {
+	return hart.Peek(&t.Suspended, "Suspend and Resume see to it that the hart looks again")
+}
+
+// Refence denies this hart the program's own code if its thread is suspended
+// or on an errand, and allows it otherwise. It reports whether the code was denied before.
 func (h *Hart) Refence() (was bool) {
-	was, h.fenced = h.fenced, h.Self().Suspended
+	was, h.fenced = h.fenced, h.onErrand || h.Self().IsSuspended()
 	if was != h.fenced {
-		riscv64.Fence(h.fenced)
+		hart.Fence(h.fenced)
 	}
 	return was
 }

@@ -4,6 +4,8 @@
 // Every thread has a TCB. A process is a thread with a name and a parent; the
 // others belong to Go's runtime, and are scheduled alike.
 //
+// The files named runtime_ only serve Go's runtime, and a first reading can skip them.
+//
 // A call that gives up the hart ends in Dispatch and never returns. The process
 // goes on from its saved stateword, with the result that its waker put there.
 package sched
@@ -11,6 +13,7 @@ package sched
 import (
 	"sync/atomic"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/qemu/virt"
@@ -28,11 +31,12 @@ const (
 type Place uint8
 
 const (
-	Free    Place = iota
-	Ready         // on RL
-	Running       // on a hart
-	Blocked       // in a kernel call, for its Reason
-	Parked        // until Unpark
+	Free     Place = iota
+	Ready          // on RL
+	Running        // on a hart
+	Blocked        // in a kernel call, for its Reason
+	Parked         // until Unpark
+	OnErrand       // ready, and ahead of RL; see runtime_errand.go
 )
 
 // A TCB is a thread control block.
@@ -45,18 +49,14 @@ type TCB struct {
 	link [2]PID // the next TCB, by queueKind; guarded by that queue's lock
 
 	// Guarded by lock; but between Ready and Running, by RL's.
-	lock   Lock
-	Place  Place
-	Hart   HartID // where it runs, or last ran
-	poked  bool   // it must trap before it runs on; see Poke
-	permit bool   // an Unpark came before the Park
+	lock  Lock
+	Place Place
+	Hart  HartID // where it runs, or last ran
 
 	// Guarded by lock: the wait of a kernel call.
 	Reason        abi.Reason
-	Lent          bool // it runs though it waits; see lend
 	Object        abi.Handle
 	Expires       virt.Time
-	result        abi.Result
 	waiting       bool // the lecture's two bits
 	wakeupWaiting bool
 
@@ -75,6 +75,18 @@ type TCB struct {
 
 	// For reports; written by the thread itself.
 	Site, Goroutine abi.Addr
+
+	// For priority.go. Guarded by lock; the last is written under RL's too.
+	own, inherited Priority
+	pressed        bool
+	priority       Priority // that it is scheduled by
+
+	// For Go's runtime. Guarded by lock; poked is set under RL's too.
+	Lent     bool       // it runs though it waits; see lend
+	result   abi.Result // of a wait that ended meanwhile
+	permit   bool       // an Unpark came before the Park
+	poked    bool       // it must trap before it runs on; see Poke
+	summoned bool       // its errand did not begin in a turn of its own; guarded by RL's lock
 }
 
 // Table holds every TCB.
@@ -97,6 +109,11 @@ func lockProcess(p abi.Handle) *TCB {
 	return t
 }
 
+// place returns t.Place to a caller that holds t's lock, and not RL's.
+func (t *TCB) place() Place {
+	return hart.Peek(&t.Place, "it can only go from ready to running meanwhile")
+}
+
 // State returns the process's state as its program sees it, in which being
 // parked by Go's runtime is not waiting.
 func (t *TCB) State() abi.State {
@@ -107,7 +124,7 @@ func (t *TCB) State() abi.State {
 		return abi.Sleeping
 	case t.Reason != abi.NotWaiting && t.Reason != abi.OnSpawn:
 		return abi.Waiting
-	case t.Place == Running:
+	case t.place() == Running:
 		return abi.Running
 	}
 	return abi.Ready

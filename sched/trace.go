@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 )
@@ -29,7 +30,9 @@ func (h *Hart) Trace(kind abi.EventKind, object abi.Handle, count int32, result 
 	}
 }
 
-// TraceCreate records a new semaphore.
+// TraceCreate records a new semaphore or mutex.
+//
+//go:norace
 func (h *Hart) TraceCreate(s abi.Handle, count int32, name *abi.Name) {
 	if t := h.Self(); Tracing {
 		h.record(t, abi.Event{Kind: abi.EventCreate, Actor: t.Handle, Object: s, Count: count, PC: t.Site}, name)
@@ -44,6 +47,7 @@ func (h *Hart) trace(kind abi.EventKind, t *TCB, count int32) {
 }
 
 //go:noinline
+//go:norace
 func (h *Hart) traceCall(kind abi.EventKind, object abi.Handle, count int32, result abi.Result) {
 	t := h.Self()
 	e := abi.Event{Kind: kind, Actor: t.Handle, Object: object, Count: count, Result: result}
@@ -56,10 +60,12 @@ func (h *Hart) traceCall(kind abi.EventKind, object abi.Handle, count int32, res
 }
 
 //go:noinline
+//go:norace
 func (h *Hart) traceMove(kind abi.EventKind, t *TCB, count int32) {
 	h.record(t, abi.Event{Kind: kind, Actor: t.Handle, Count: count}, nil)
 }
 
+//go:norace
 func (h *Hart) traceWake(t *TCB, result abi.Result) {
 	e := abi.Event{Kind: abi.EventWake, Actor: h.Self().Handle, Other: t.Handle, Object: t.Object, Result: result}
 	if t.Reason == abi.OnJoin {
@@ -76,13 +82,23 @@ func (h *Hart) traceSleep(t *TCB) {
 	}
 }
 
-func (h *Hart) traceSpawn(t *TCB) {
+//go:norace
+func (h *Hart) traceInherit(t *TCB, effective Priority, donor abi.Handle) {
 	if Tracing {
-		h.record(&Table[t.Parent.Slot()], abi.Event{Kind: abi.EventSpawn, Actor: t.Parent, Object: t.Handle, PC: h.Self().Site}, &t.Name)
+		h.record(t, abi.Event{Kind: abi.EventInherit, Actor: t.Handle, Other: donor, Count: int32(effective)}, nil)
 	}
 }
 
+//go:norace
+func (h *Hart) traceSpawn(t *TCB) {
+	if Tracing {
+		h.record(&Table[t.Parent.Slot()], abi.Event{Kind: abi.EventSpawn, Actor: t.Parent, Object: t.Handle, Count: int32(t.own), PC: h.Self().Site}, &t.Name)
+	}
+}
+
+//go:norace
 func (h *Hart) record(t *TCB, e abi.Event, name *abi.Name) {
+	hart.Unwatched()
 	recorder.lock.Acquire(RankTrace)
 	b := riscv64.At[abi.TraceBuffer](recorder.buffer)
 	if b.Len+2 > uint64(len(b.Events)) {
@@ -98,4 +114,5 @@ func (h *Hart) record(t *TCB, e abi.Event, name *abi.Name) {
 	}
 	b.Len = n // last, in case the run is cut off here
 	recorder.lock.Release(RankTrace)
+	hart.Watched()
 }

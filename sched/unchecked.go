@@ -2,5 +2,6 @@
 
 package sched
 
-// Checked is true with the build tag pvoscheck, which tests and labs use.
-const Checked = false
+// locksChecked is true with the build tag pvoscheck, which tests and labs use.
+// Every acquire then verifies the lock order.
+const locksChecked = false

@@ -7,7 +7,6 @@
 package sem
 
 import (
-	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/sched"
 )
@@ -38,6 +37,7 @@ var Table [abi.MaxSems]SCB
 var unused struct {
 	lock        sched.Lock
 	list, fresh index
+	taken       int
 }
 
 // Init prepares the table. No handle that leads to slot 0 may match it.
@@ -62,6 +62,9 @@ func Create(h *sched.Hart, name *abi.Name, count int64) abi.Result {
 	} else if int(unused.fresh)+1 < len(Table) {
 		unused.fresh++
 		i = unused.fresh
+	}
+	if i != 0 {
+		unused.taken++
 	}
 	unused.lock.Release(sched.RankSCBTable)
 	if i == 0 {
@@ -95,43 +98,7 @@ func Delete(h *sched.Hart, handle abi.Handle) abi.Result {
 
 	unused.lock.Acquire(sched.RankSCBTable)
 	s.link, unused.list = unused.list, index(handle.Slot())
+	unused.taken--
 	unused.lock.Release(sched.RankSCBTable)
 	return abi.OK
-}
-
-const countDisagrees = "audit: a semaphore's count disagrees with the length of its queue"
-
-// Inspect fills in the queue and returns the count, as they were at one moment.
-func Inspect(h *sched.Hart, handle abi.Handle, queue *abi.Queue) (count int32, ok bool) {
-	s := scb(handle)
-	s.acquire()
-	if ok = s.Handle == handle; ok {
-		count = s.Count
-		if s.Queue.List(queue) != int(max(-count, 0)) {
-			riscv64.Panic(countDisagrees)
-		}
-		h.Trace(abi.EventInspect, handle, count, abi.OK)
-	}
-	s.release()
-	return count, ok
-}
-
-// Audit panics unless every count agrees with its queue, and every waiter
-// with the queue that it is on.
-func Audit() {
-	for i := range unused.fresh {
-		s := &Table[i+1]
-		s.acquire()
-		waiters := int32(0)
-		for p := s.Queue.Head; p != sched.None && waiters <= abi.MaxThreads; p = s.Queue.Next(p) {
-			if t := p.TCB(); t.Reason != abi.OnSemaphore || t.Object != s.Handle {
-				riscv64.Panic("audit: a TCB is on the queue of a semaphore that it does not wait for")
-			}
-			waiters++
-		}
-		if waiters != max(-s.Count, 0) {
-			riscv64.Panic(countDisagrees)
-		}
-		s.release()
-	}
 }

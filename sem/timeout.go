@@ -1,6 +1,7 @@
 package sem
 
 import (
+	"pvos/arch/hart"
 	"pvos/internal/abi"
 	"pvos/sched"
 )
@@ -29,9 +30,19 @@ func TryWait(h *sched.Hart, handle abi.Handle, event abi.EventKind) abi.Result {
 // that it waits on, if its time is up.
 func Expire(h *sched.Hart) {
 	self := h.Self()
-	if self.Reason != abi.OnSemaphore || self.Expires > sched.Now() {
+	if self.Expires > sched.Now() {
 		return
 	}
+	switch hart.Peek(&self.Reason, "it looks again under the lock") {
+	case abi.OnSemaphore:
+		expireWait(h)
+	case abi.OnMutex:
+		expireLock(h)
+	}
+}
+
+func expireWait(h *sched.Hart) {
+	self := h.Self()
 	s := scb(self.Object)
 	s.acquire()
 	// A SIGNAL may have come first. It ends the wait under this same lock, so

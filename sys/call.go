@@ -1,9 +1,9 @@
 // Package sys is how a program calls the pvos kernel: semaphores, processes,
-// sleep and wakeup, suspend and resume, and the test-and-set instruction.
+// sleep and wakeup, suspend and resume, the test-and-set instruction, priorities and mutexes.
 //
 // A call with no error result panics when it is misused, as a channel or a mutex
 // does. The panic is an error that names the call and the object, and that
-// errors.Is matches to ErrDeleted, ErrCount or ErrFull.
+// errors.Is matches to ErrDeleted, ErrCount, ErrFull, ErrPriority or ErrNotOwner.
 //
 // A plain goroutine that makes a kernel call becomes a process, a child of main.
 package sys
@@ -24,6 +24,8 @@ var (
 	ErrFull      = errors.New("the kernel's table is full")
 	ErrNotParent = errors.New("only an ancestor may suspend or resume a process")
 	ErrState     = errors.New("the process has exited, or is in that state already")
+	ErrPriority  = errors.New("a priority is from -31 to 31")
+	ErrNotOwner  = errors.New("only its owner may unlock a mutex")
 )
 
 func errorOf(r abi.Result) error {
@@ -40,6 +42,10 @@ func errorOf(r abi.Result) error {
 		return ErrNotParent
 	case abi.BadState:
 		return ErrState
+	case abi.BadPriority:
+		return ErrPriority
+	case abi.NotOwner:
+		return ErrNotOwner
 	}
 	if r < 0 {
 		return fmt.Errorf("the kernel refused the call with result %d", r)
@@ -50,7 +56,7 @@ func errorOf(r abi.Result) error {
 // must panics if r is an error of the given call on the given object.
 func must(r abi.Result, call, object string) abi.Result {
 	if r == abi.Full {
-		panic(fmt.Errorf("sys: %s(%s): %w: there can be %d processes and %d semaphores at once; let some exit, or delete some",
+		panic(fmt.Errorf("sys: %s(%s): %w: there can be %d processes and %d semaphores at once, and as many mutexes; let some exit, or delete some",
 			call, object, ErrFull, abi.MaxProcesses, abi.MaxSems-1))
 	} else if r < 0 {
 		panic(fmt.Errorf("sys: %s(%s): %w", call, object, errorOf(r)))
@@ -79,6 +85,17 @@ func callWith(site abi.Addr, c abi.Call, a, b uint64, p unsafe.Pointer) abi.Resu
 	}
 	if r == abi.Interrupted {
 		r = keepWaiting(site)
+	}
+	return r
+}
+
+// finish is the rest of a call that one ecallOn did not settle.
+func finish(site abi.Addr, c abi.Call, object abi.Handle, r abi.Result) abi.Result {
+	switch r {
+	case abi.Interrupted:
+		return keepWaiting(site)
+	case abi.NotProcess:
+		return call(site, c, object)
 	}
 	return r
 }

@@ -30,7 +30,7 @@ type State uint8
 const (
 	Ready     = State(abi.Ready)
 	Running   = State(abi.Running)
-	Waiting   = State(abi.Waiting) // on a semaphore, in Join or in Delay
+	Waiting   = State(abi.Waiting) // on a semaphore or a Mutex, in Join or in Delay
 	Sleeping  = State(abi.Sleeping)
 	Suspended = State(abi.Suspended) // whatever else it is
 	Exited    = State(abi.Exited)
@@ -43,18 +43,24 @@ func (s State) String() string {
 	return [...]string{"Ready", "Running", "Waiting", "Sleeping", "Suspended", "Exited"}[s]
 }
 
-// Spawn starts a child of the caller, which exits when body returns.
+// Spawn starts a child of the caller, at the caller's own priority. It exits
+// when body returns.
 //
 //go:noinline
 func Spawn(name string, body func()) Process {
-	r := callNamed(caller(), abi.CallClaim, 0, name)
-	for r == abi.NoSpare {
-		addSpares(7) // the caller waits for them, so it is better that few Spawns must
-		r = callNamed(caller(), abi.CallClaim, 0, name)
-	}
-	p := register(must(r, "Spawn", name), name, body)
+	p := claim(caller(), name, body)
 	call(caller(), abi.CallStart, p.handle)
 	return p
+}
+
+// claim returns a new child of the caller, which waits to be started.
+func claim(site abi.Addr, name string, body func()) Process {
+	r := callNamed(site, abi.CallClaim, 0, name)
+	for r == abi.NoSpare {
+		addSpares(7) // the caller waits for them, so it is better that few Spawns must
+		r = callNamed(site, abi.CallClaim, 0, name)
+	}
+	return register(must(r, "Spawn", name), name, body)
 }
 
 // Self returns the calling process.
@@ -64,7 +70,7 @@ func Self() Process {
 	return processes[abi.Handle(call(caller(), abi.CallSelf, abi.Handle(0))).Slot()].Load().Process
 }
 
-// Yield sends the caller to the tail of the ready list.
+// Yield sends the caller to the tail of the ready list, behind those of its priority.
 //
 //go:noinline
 func Yield() { call(caller(), abi.CallYield, abi.Handle(0)) }
@@ -111,7 +117,7 @@ func (p Process) Bits() (waiting, wakeupWaiting bool) {
 	return r&abi.WaitingBit != 0, r&abi.WakeupWaitingBit != 0
 }
 
-// ReadyList returns the processes on RL, head first.
+// ReadyList returns the ready processes, in the order in which they would run.
 //
 //go:noinline
 func ReadyList() (list []Process) {

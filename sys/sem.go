@@ -1,6 +1,7 @@
 package sys
 
 import (
+	"fmt"
 	"math"
 	"time"
 	"unsafe"
@@ -39,7 +40,7 @@ func (s Sem) String() string {
 //go:noinline
 func (s Sem) Wait() {
 	if r := ecallOn(abi.CallWait, s.handle); r != abi.OK {
-		s.finish(caller(), abi.CallWait, "Wait", r)
+		must(finish(caller(), abi.CallWait, s.handle, r), "Wait", s.String())
 	}
 }
 
@@ -48,19 +49,19 @@ func (s Sem) Wait() {
 //go:noinline
 func (s Sem) Signal() {
 	if r := ecallOn(abi.CallSignal, s.handle); r != abi.OK {
-		s.finish(caller(), abi.CallSignal, "Signal", r)
+		must(finish(caller(), abi.CallSignal, s.handle, r), "Signal", s.String())
 	}
 }
 
-// finish is the rest of a Wait or Signal that one ecall did not settle.
-func (s Sem) finish(site abi.Addr, c abi.Call, name string, r abi.Result) {
-	switch r {
-	case abi.Interrupted:
-		r = keepWaiting(site)
-	case abi.NotProcess:
-		r = call(site, c, s.handle)
+// SignalEvery has the timer interrupt signal s at the given period, counted from
+// now and without drift, until it is called with 0 or s is deleted.
+//
+//go:noinline
+func (s Sem) SignalEvery(period time.Duration) {
+	if period < 0 {
+		panic(fmt.Errorf("sys: SignalEvery(%v): the period %v is below zero; 0 stops the signals", s, period))
 	}
-	must(r, name, s.String())
+	must(callWith(caller(), abi.CallSignalEvery, uint64(s.handle), uint64(period), nil), "SignalEvery", s.String())
 }
 
 // TryWait takes a free pass if there is one, and reports whether it did.

@@ -19,15 +19,20 @@ var processes [abi.MaxThreads]atomic.Pointer[process]
 
 type process struct {
 	Process
-	body func()
+	body   func()
+	before *process // an earlier owner of the TCB, which exited with a mutex
 }
 
 // explored says whether the explorer chooses the schedule.
 var explored bool
 
 func register(handle abi.Result, name string, body func()) Process {
-	p := &process{Process{abi.Handle(handle), &name}, body}
-	processes[p.handle.Slot()].Store(p)
+	p := &process{Process: Process{abi.Handle(handle), &name}, body: body}
+	slot := &processes[p.handle.Slot()]
+	if p.before = slot.Load(); p.before != nil && !(mutexesUsed.Load() && call(0, abi.CallOwns, p.before.handle) == 1) {
+		p.before = p.before.before
+	}
+	slot.Store(p)
 	return p.Process
 }
 
@@ -36,7 +41,10 @@ func register(handle abi.Result, name string, body func()) Process {
 func named(handles []abi.Handle) (list []Process, ok bool) {
 	for _, handle := range handles {
 		p := processes[handle.Slot()].Load()
-		if p == nil || p.handle != handle {
+		for p != nil && p.handle != handle {
+			p = p.before
+		}
+		if p == nil {
 			yieldThread()
 			return nil, false
 		}

@@ -115,6 +115,9 @@ func Enable(which Interrupts)
 // FlushTLB makes this hart see changes to the page table and the PMP.
 func FlushTLB()
 
+// SyncCode makes this hart see instructions that it has written.
+func SyncCode()
+
 //go:noescape
 func install(c *Core) (vector uint64)
 func setPageTable(satp uint64)

@@ -24,6 +24,11 @@ TEXT ·FlushTLB(SB),NOSPLIT|NOFRAME,$0
 	FLUSH_TLB
 	RET
 
+// func SyncCode()
+TEXT ·SyncCode(SB),NOSPLIT|NOFRAME,$0
+	WORD	$0x0000100f // fence.i
+	RET
+
 // func setPageTable(satp uint64)
 TEXT ·setPageTable(SB),NOSPLIT|NOFRAME,$0-8
 	MOV	satp+0(FP), T0

@@ -35,3 +35,4 @@ func LOADSW(*Stateword)                    {} // so Dispatch returns, with the n
 func Pending() Interrupts                  { panic(needsQEMU) }
 func Enable(Interrupts)                    { panic(needsQEMU) }
 func FlushTLB()                            { panic(needsQEMU) }
+func SyncCode()                            { panic(needsQEMU) }

@@ -150,6 +150,9 @@ func (l *launch) run(ctx context.Context) (abi.Status, error) {
 }
 
 func (l *launch) onFrame(m *qemu.Machine, f qemu.Frame) error {
+	if f.Kind == abi.FrameStall {
+		report.WriteStall(os.Stderr, l.image, f)
+	}
 	for _, h := range l.hooks {
 		if h.onFrame != nil {
 			if err := h.onFrame(m, f); err != nil {

@@ -12,6 +12,7 @@ const (
 	MaxThreads   = 1024 // TCBs: processes and the Go runtime's own threads
 	MaxProcesses = 300  // live at once, main included
 	MaxSems      = 2048
+	MaxMutexes   = 2048 // their handles have the slots from MaxSems on
 	MaxCount     = 1<<31 - 1
 )
 
@@ -49,6 +50,19 @@ const (
 	CallReadyList // 0, 0, *Queue; how many processes are on RL
 	CallAudit     // checks the kernel's invariants, and panics the kernel if one is broken
 
+	CallStartAt      // process, priority
+	CallSetPriority  // priority
+	CallPriority     // process; its own in the second byte, its effective one in the first
+	CallSignalEvery  // sem, nanoseconds
+	CallCreateMutex  // 0, the name's length, the name; the handle
+	CallLock         // mutex
+	CallUnlock       // mutex
+	CallTryLock      // mutex; OK or TimedOut
+	CallLockFor      // mutex, nanoseconds
+	CallDeleteMutex  // mutex
+	CallInspectMutex // mutex, 0, *Queue; how many it filled in: the owner, then the waiters
+	CallOwns         // process; 1 if it owns a mutex, or exited with one and its TCB has not been used since
+
 	// A thread that is not a process may make the calls from here on.
 
 	CallAdopt    // 0, the name's length, the name; the handle of the caller, now a child of main
@@ -71,6 +85,7 @@ const (
 	GaugeMemory                // bytes of RAM that the program can have
 	GaugeSwitches              // dispatches on that hart
 	GaugeExplored              // under the explorer, how many processes to prepare for; else 0
+	GaugeSems                  // semaphores that exist
 )
 
 // A Result is what a kernel call returns: a value, or below zero an error.
@@ -90,9 +105,23 @@ const (
 	BadState
 	BadAddress
 	BadCall
+	BadPriority
+	NotOwner
 )
 
-// A Handle names a process or a semaphore: a slot of its table, and which of
+// A Priority is higher for a more urgent process.
+type Priority int8
+
+// The range of priorities.
+const (
+	MinPriority Priority = -31
+	MaxPriority Priority = 31
+)
+
+// IsPriority reports whether n is in that range.
+func IsPriority(n int64) bool { return int64(MinPriority) <= n && n <= int64(MaxPriority) }
+
+// A Handle names a process, a semaphore or a mutex: a slot of its table, and which of
 // the slot's successive owners is meant. The zero Handle names nothing.
 type Handle uint64
 
@@ -100,6 +129,9 @@ const slotBits = 16
 
 // Slot returns the index into the table.
 func (h Handle) Slot() int { return int(h & (1<<slotBits - 1)) }
+
+// IsMutex tells a mutex from a semaphore.
+func (h Handle) IsMutex() bool { return h.Slot() >= MaxSems }
 
 // Generation counts the slot's owners, from 1.
 func (h Handle) Generation() uint64 { return uint64(h >> slotBits) }
@@ -150,6 +182,7 @@ const (
 	OnDelay
 	OnWakeup
 	OnSpawn // a spare thread, waiting to become a process
+	OnMutex
 )
 
 // A Status is the exit status of a run.

@@ -1,5 +1,8 @@
 package abi
 
+// StallTime is how many nanoseconds Go's runtime waits for a thread before FrameStall.
+const StallTime = 3e9
+
 // With OptFramed, all that the kernel writes to the UART is frames: a
 // FrameKind, the payload's length in two bytes, and the payload. A program
 // cannot forge one, because its output is only ever a payload. Without the
@@ -21,6 +24,7 @@ const (
 	FrameSem                               // a SemRecord, then the Handles of its queue, head first
 	FrameStacks                            // part of Go's dump of all goroutines, after the records
 	FrameFault                             // a FaultRecord
+	FrameStall                             // a ProcessRecord of the thread that Go's runtime has waited for too long, or an empty one
 	FrameExit                              // an ExitRecord; the last frame
 )
 
@@ -39,25 +43,26 @@ const (
 // A ProcessRecord describes a process when a run ends in a deadlock, a timeout
 // or a kernel panic. Those that exited last have one too, for their names.
 type ProcessRecord struct {
-	Handle    Handle
-	Object    Handle // the semaphore or process that it waits for
-	Parent    Handle // its nearest living ancestor
-	Site      Addr   // if it waits, where its call into package sys returns to
-	PC        Addr   // where it last entered the kernel
-	Goroutine Addr   // the gp= of its goroutine in FrameStacks; 0 for main, which is goroutine 1
-	State     State
-	Reason    Reason
-	InRuntime bool // its thread is parked by Go's runtime: on a channel, a mutex, input
-	Timed     bool // its wait has a deadline
-	Hart      uint8
-	_         [3]byte
-	Name      Name
+	Handle         Handle
+	Object         Handle // the semaphore, mutex or process that it waits for
+	Parent         Handle // its nearest living ancestor
+	Site           Addr   // if it waits, where its call into package sys returns to
+	PC             Addr   // where it last entered the kernel
+	Goroutine      Addr   // the gp= of its goroutine in FrameStacks; 0 for main, which is goroutine 1
+	State          State
+	Reason         Reason
+	InRuntime      bool // its thread is parked by Go's runtime: on a channel, a mutex, input
+	Timed          bool // its wait has a deadline
+	Hart           uint8
+	Own, Effective Priority
+	_              [1]byte
+	Name           Name
 }
 
-// A SemRecord describes a semaphore that has waiters, beside the ProcessRecords.
+// A SemRecord describes a semaphore or mutex that has waiters, beside the ProcessRecords.
 type SemRecord struct {
 	Handle     Handle
-	LastPassed Handle // the last process to get through a WAIT, if any
+	LastPassed Handle // the last process to get through a WAIT, if any; a mutex's owner
 	Count      int32
 	Initial    int32
 	Name       Name

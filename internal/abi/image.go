@@ -11,6 +11,9 @@ const (
 	PageSize      = 4096
 )
 
+// StepsAt is where each hart has room for one instruction of the program, and a breakpoint.
+const StepsAt = RAMBase + 0x800
+
 // EntrySymbol is the linker's -E.
 const EntrySymbol = "_pvos_reset"
 

@@ -14,7 +14,7 @@ const (
 	EventWake                          // Actor ends the wait of Other, with Result; Actor is Other if its time ran out
 	EventGone                          // Thread ends and leaves Hart
 
-	EventSpawn   // Actor makes the process Object; a Name follows. Actor is 0 for main, and main for an adopted goroutine
+	EventSpawn   // Actor makes the process Object; a Name follows. Actor is 0 for main, and main for an adopted goroutine; Count is its priority
 	EventExit    // Actor's Thread stays on Hart, no longer a process
 	EventJoin    // Object is the process
 	EventYield   // EventReady follows
@@ -25,13 +25,20 @@ const (
 	EventResume  // Object is the process; Result
 	EventState   // Object is the process
 
-	EventCreate  // Object is the semaphore, here and below; a Name follows
+	EventCreate  // Object is the semaphore or mutex, here and below; a Name follows
 	EventDelete  // an EventWake follows for each waiter
 	EventWait    // Actor joins the queue if Count < 0; Result is TimedOut if it had no time to wait
 	EventTryWait // Result
 	EventSignal  // the head of the queue leaves it if Count <= 0
 	EventTimeout // Actor leaves the queue
 	EventInspect //
+
+	EventSignalEvery // Count is 1 if the signals start, 0 if they stop; each is an EventSignal with no Actor and no Thread
+	EventLock        // Object is the mutex; Count is 1 if Actor joins its queue; Result is TimedOut if it would not wait
+	EventUnlock      // an EventWake follows if it has a new owner; Result
+	EventSetPriority // Count is Actor's own from now on
+	EventInherit     // Count is Actor's effective priority from now on, which it has from Other unless that is its own
+	EventPriority    // Count is the priority that Thread is scheduled by; if it is ready, it goes to the tail of those
 )
 
 // An Event is one step of the kernel. Events are in the order in which they

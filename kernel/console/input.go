@@ -3,6 +3,7 @@ package console
 import (
 	"time"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/qemu/virt"
@@ -99,7 +100,7 @@ func await(due *bool) {
 	h := sched.Here()
 	if input.repeatable {
 		// An idle QEMU leaps to the timer's next alarm. Leave it none.
-		virt.SetTimer(int(h.ID), virt.Now().Add(time.Microsecond))
+		virt.SetTimer(riscv64.HartID(), virt.Now().Add(time.Microsecond))
 		for riscv64.Pending()&riscv64.Timer == 0 {
 		}
 		riscv64.Enable(riscv64.External)
@@ -111,7 +112,7 @@ func await(due *bool) {
 		Poll()
 	}
 	if input.stop {
-		virt.IPI(int(h.ID)) // its interrupt was used up here
+		hart.IPI(h.ID) // its interrupt was used up here
 	}
 	riscv64.Enable(riscv64.All)
 	h.SetTimer()

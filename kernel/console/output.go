@@ -5,8 +5,10 @@ package console
 import (
 	"sync/atomic"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/klog"
 	"pvos/qemu/virt"
 	"pvos/sched"
 )
@@ -23,7 +25,7 @@ var (
 
 // Seize keeps the console for this hart until Release. Calls nest.
 func Seize() {
-	me := uint32(riscv64.HartID()) + 1
+	me := uint32(hart.Self()) + 1
 	for atomic.LoadUint32(&owner) != me && !atomic.CompareAndSwapUint32(&owner, 0, me) {
 		sched.Pause(&owner)
 	}
@@ -41,8 +43,18 @@ func Release() {
 // waits for the host.
 func Start(framed, repeatable bool) {
 	Framed, input.repeatable = framed, repeatable
+	riscv64.SetFunc(&klog.Sink, printLine)
 	Send(abi.FrameHello, nil)
 	virt.Listen(framed)
+}
+
+// Muted drops what klog prints.
+var Muted bool
+
+func printLine(l *klog.Line) {
+	if !Muted {
+		Send(abi.FrameStderr, l.Bytes[:l.Len])
+	}
 }
 
 // Send writes one frame, of at most a page or two. Without the host tool it

@@ -5,4 +5,4 @@ package linux
 import "pvos/internal/abi"
 
 // Elsewhere the package only type-checks.
-var runtimeEntry, handlerReturn func() abi.Addr
+var runtimeEntry, handlerReturn, asyncPreempt func() abi.Addr

@@ -13,6 +13,12 @@ TEXT ·handlerReturn(SB),NOSPLIT|NOFRAME,$0-8
 	MOV	T0, ret+0(FP)
 	RET
 
+// func asyncPreempt() abi.Addr
+TEXT ·asyncPreempt(SB),NOSPLIT|NOFRAME,$0-8
+	MOV	$runtime·asyncPreempt(SB), T0
+	MOV	T0, ret+0(FP)
+	RET
+
 TEXT ·sigreturnStub(SB),NOSPLIT|NOFRAME|TOPFRAME,$0
 	MOV	$const_sysSigreturn, A7
 	ECALL

@@ -95,6 +95,9 @@ func kill(h *sched.Hart, tid uint64, s signal) result {
 	case s != 0:
 		threads[tid].setPending(s, true)
 		h.Poke(sched.PID(tid))
+		if s == sigUrgent && h.PID != Sysmon { // which only shares out time, as the kernel does anyway
+			urge(sched.PID(tid))
+		}
 	}
 	return 0
 }
@@ -162,7 +165,7 @@ func enter(h *sched.Hart, s signal, code int32, address abi.Addr) {
 	t, sw := self(h), &h.Self().Stateword
 	riscv64.SAVESW(sw)
 	frame := signalFrame{number: int32(s), code: code, address: address, stack: t.stack, blocked: t.blocked, x: sw.X, f: sw.F, fcsr: sw.FCSR}
-	frame.x[0] = uint64(sw.PC)
+	frame.x[0], t.signalledAt = uint64(sw.PC), sw.PC
 
 	sp := abi.Addr(sw.X[riscv64.SP])
 	if t.stack.flags != noStack.flags && sp-t.stack.base >= t.stack.size {
@@ -186,7 +189,12 @@ func sigreturn(h *sched.Hart) result {
 	}
 	sw := &h.Self().Stateword
 	sw.X, sw.PC, sw.F, sw.FCSR, sw.Whole = frame.x, abi.Addr(frame.x[0]), frame.f, frame.fcsr, true
-	self(h).blocked = frame.blocked
+	t := self(h)
+	if t.blocked = frame.blocked; refused(sw) {
+		insist(h, sw)
+	} else if t.steps = 0; sw.PC == asyncPreempt() {
+		t.urged.renew()
+	}
 	if Signalled(h.PID) {
 		h.Poke(h.PID)
 	}

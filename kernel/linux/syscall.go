@@ -108,9 +108,9 @@ func serve(h *sched.Hart, number, a, b, c, d uint64) result {
 	case sysNanosleep:
 		return nanosleep(h, abi.Addr(a))
 	case SysClockGettime:
-		return getTime(abi.Addr(b), a == clockRealtime, 1)
+		return getTime(h, abi.Addr(b), a == clockRealtime, 1)
 	case sysGettimeofday:
-		return getTime(abi.Addr(a), true, 1000)
+		return getTime(h, abi.Addr(a), true, 1000)
 	case sysGetrandom:
 		return getrandom(abi.Addr(a), b)
 

@@ -3,6 +3,7 @@ package linux
 import (
 	"sync/atomic"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -19,6 +20,10 @@ type thread struct {
 	pending atomic.Uint64 // a sigset
 	blocked sigset
 	stack   signalStack
+
+	signalledAt abi.Addr
+	steps       int      // that insist has made it take
+	urged       patience // of the runtime, since the thread last stopped
 }
 
 const (
@@ -57,7 +62,9 @@ func clone(h *sched.Hart, flags uint64, stack abi.Addr) result {
 	if t == nil {
 		return eagain
 	}
-	threads[t.PID] = thread{blocked: self(h).blocked, stack: noStack}
+	child := &threads[t.PID]
+	child.blocked, child.stack = self(h).blocked, noStack
+	child.pending.Store(0)
 	riscv64.SAVESW(&t.Stateword)
 	t.Stateword.X[riscv64.SP] = uint64(stack)
 	h.Launch(t)
@@ -75,10 +82,19 @@ func exitThread(h *sched.Hart) result {
 // yield is the runtime waiting for another thread. If that one is on a hart
 // which the host is not running, ours must make way on the host too.
 func yield(h *sched.Hart) result {
-	h.Yield(abi.EventPreempt)
-	if sched.Up > 1 {
-		never := uint32(1)
-		sched.Pause(&never)
+	inRuntime := onSystemStack(h)
+	if inRuntime {
+		awaitOthers(h)
+	} else {
+		h.Champion(true)
+	}
+	switch {
+	case sched.Contended() && inRuntime:
+		h.YieldToRuntime()
+	case sched.Contended():
+		h.Preempt(abi.OK)
+	case sched.Up > 1:
+		hart.Relax()
 	}
 	return 0
 }
@@ -94,14 +110,21 @@ func futex(h *sched.Hart, word abi.Addr, op uint64, value uint32, timeout abi.Ad
 	}
 	switch op &^ private {
 	case wake: // all of them: a futex may wake for no reason
+		worldStopped(word)
 		return unparkAll(h, uint64(word))
 	case wait:
-		until, ok := virt.Never, true
+		until := virt.Never
 		if timeout != 0 {
-			if until, ok = deadline(timeout); !ok {
+			d, ok := duration(timeout)
+			if !ok {
 				return einval
+			} else if until = sched.Now().Add(d); h.PID == Sysmon {
+				dozesUntil.Store(int64(until))
+			} else if d == stopRound && onSystemStack(h) {
+				awaitWorld(h, word)
 			}
 		}
+		self(h).urged.renew()
 		self(h).awaits.Store(uint64(word))
 		if atomic.LoadUint32(riscv64.At[uint32](at)) != value {
 			return eagain

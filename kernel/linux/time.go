@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
@@ -17,42 +18,46 @@ type timespec struct{ seconds, fraction int64 }
 // epoch is the date at reset, in nanoseconds since 1970.
 var epoch int64
 
-func getTime(to abi.Addr, date bool, unit int64) result {
+func getTime(h *sched.Hart, to abi.Addr, date bool, unit int64) result {
 	if sched.Clock.Virtual {
 		sched.Clock.Now += virt.Time(time.Microsecond) // so that a loop which watches the clock ends
 	}
 	ns := int64(sched.Now())
+	if h.PID == Sysmon {
+		ns = int64(sysmonsClock(h.Frame.X[riscv64.SP]))
+	}
 	if date {
 		ns += epoch
 	}
 	return faultUnless(vm.Store(to, &timespec{ns / 1e9, ns % 1e9 / unit}))
 }
 
-// deadline returns the time at which the program's timespec, from now, is over.
-func deadline(from abi.Addr) (at virt.Time, ok bool) {
+// duration reads the program's timespec.
+func duration(from abi.Addr) (d time.Duration, ok bool) {
 	var t timespec
 	if !vm.Load(from, &t) || t.seconds < 0 || t.fraction < 0 || t.fraction >= 1e9 {
 		return 0, false
 	}
-	return sched.Now().Add(time.Duration(min(t.seconds, 1<<32)*1e9 + t.fraction)), true
+	return time.Duration(min(t.seconds, 1<<32)*1e9 + t.fraction), true
 }
 
 // Naps counts the rounds that sysmon has made.
 var Naps uint64
 
 func nanosleep(h *sched.Hart, length abi.Addr) result {
-	until, ok := deadline(length)
+	d, ok := duration(length)
 	if !ok {
 		return einval
 	}
 	// Left alone, sysmon would take a turn every 20 µs to look for work that
-	// this kernel does for it.
+	// this kernel does for it. And it would take each process that waits on RL
+	// for one that has run too long, and have it spend its turn on giving way.
 	if h.PID == Sysmon && !Ending() {
-		until = until.Add(10 * time.Millisecond)
+		d += time.Duration(1+sched.ReadyList(new(abi.Queue))) * 10 * time.Millisecond
 		Naps++
 	}
 	self(h).awaits.Store(awaitsTime)
-	h.Park(until)
+	h.Park(sched.Now().Add(d))
 	return 0
 }
 

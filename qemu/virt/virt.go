@@ -80,7 +80,13 @@ func PowerOff(status uint8) {
 //
 // CLINT.IPI would do, but it stores with an atomic instruction, and to do that
 // to a device QEMU stops every hart.
-func IPI(hart int) { write32(msip+4*uintptr(hart), 1) }
+func IPI(hart int) {
+	fence() // or the hart could look for the cause before that is in memory
+	write32(msip+4*uintptr(hart), 1)
+}
 
 // ClearIPI lowers a hart's IPI.
-func ClearIPI(hart int) { write32(msip+4*uintptr(hart), 0) }
+func ClearIPI(hart int) {
+	write32(msip+4*uintptr(hart), 0)
+	fence() // or we could look for the cause first, and then clear an IPI sent since
+}

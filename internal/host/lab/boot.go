@@ -12,7 +12,9 @@ import (
 
 	"pvos/internal/abi"
 	"pvos/internal/host/display"
+	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
+	"pvos/internal/host/job"
 	"pvos/internal/host/report"
 	"pvos/qemu"
 )
@@ -99,6 +101,8 @@ func (t *trial) run(ctx context.Context, config qemu.Config) error {
 	t.stopped = <-reason
 	if frozen != nil && err != io.EOF {
 		t.outcome.Wedged, t.outcome.Status, t.outcome.Exit.ByKernel = frozen, abi.StatusTimeout, true
+	} else if fault.Is(err) {
+		return err
 	} else if err != io.EOF {
 		t.lost = err
 	}
@@ -115,7 +119,7 @@ func (t *trial) run(ctx context.Context, config qemu.Config) error {
 // over the limit and would not stop.
 func (t *trial) supervise(ctx context.Context, m *qemu.Machine) (why string, frozen []qemu.Registers) {
 	const toReport, toReportByHost = limit / 4, 10 * time.Second
-	start := time.Now()
+	start := job.Now()
 	poll := time.NewTicker(50 * time.Millisecond)
 	defer poll.Stop()
 	for {
@@ -129,7 +133,7 @@ func (t *trial) supervise(ctx context.Context, m *qemu.Machine) (why string, fro
 			n, _ := m.Instructions() // it fails only when QEMU has gone
 			count = time.Duration(n)
 		}
-		switch wall := time.Since(start); {
+		switch wall := job.Since(start); {
 		case why == "" && count > limit:
 			why = tooLong
 			m.Send(abi.InputStop)

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/qemu/virt"
@@ -25,6 +26,7 @@ func (h *Hart) Park(until virt.Time) {
 	h.SetPID(None)
 	h.setAlarm(t, until)
 	t.lock.Release(RankTCB)
+	h.Champion(false)
 	h.Dispatch()
 }
 
@@ -32,7 +34,7 @@ func (h *Hart) Park(until virt.Time) {
 func (h *Hart) Unpark(p PID) {
 	t := p.TCB()
 	t.lock.Acquire(RankTCB)
-	if t.Place == Parked {
+	if t.place() == Parked {
 		h.rouse(t)
 	} else {
 		t.permit = true
@@ -44,13 +46,12 @@ func (h *Hart) Unpark(p PID) {
 func (h *Hart) Poke(p PID) {
 	t := p.TCB()
 	t.lock.Acquire(RankTCB)
-	t.poked = true
-	h.rouse(t)
 	RL.lock.Acquire(RankRL) // Dispatch either has finished, or will see poked
-	if t.Place == Running {
-		virt.IPI(int(t.Hart))
+	if t.poked = true; t.Place == Running {
+		hart.IPI(t.Hart)
 	}
 	RL.lock.Release(RankRL)
+	h.rouse(t)
 	t.lock.Release(RankTCB)
 }
 
@@ -71,10 +72,10 @@ func (h *Hart) Rouse(p PID) {
 }
 
 func (h *Hart) rouse(t *TCB) {
-	switch t.Place {
+	switch t.place() {
 	case Parked:
 		t.clearAlarm()
-		h.ready(t)
+		h.hasten(t)
 	case Blocked:
 		h.lend(t)
 	}

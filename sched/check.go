@@ -1,0 +1,83 @@
+package sched
+
+import (
+	"sync/atomic"
+
+	"pvos/arch/hart"
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+)
+
+// Checked builds verify each routine's preconditions. The explorer's are such,
+// but leave the locks to it: it shows a missing one as two harts that collide.
+const Checked = locksChecked || hart.TakesTurns
+
+var rankNames = [ranks]string{
+	"the family lock", "the SCB table's lock", "the pulses' lock", "the mutexes' lock",
+	"an SCB's lock", "a TCB's lock", "RL's lock", "the memory lock", "the pipes' lock", "the trace lock",
+}
+
+func (l *Lock) checkedAcquire(rank Rank) {
+	h := Here()
+	for held := rank; held < ranks; held++ {
+		if h.holds[held] {
+			riscv64.Panic("lock order: hart ", h.ID.String(), " takes ", rankNames[rank], " while it holds ", rankNames[held])
+		}
+	}
+	riscv64.Lock(&l.x, hart.Pause)
+	if other := atomic.SwapUint32(&l.holder, uint32(h.ID)+1); other != 0 {
+		riscv64.Panic("mutual exclusion: hart ", h.ID.String(), " got ", rankNames[rank], " while hart ", HartID(other-1).String(), " holds it")
+	}
+	h.holds[rank] = true
+}
+
+func (l *Lock) checkRelease(rank Rank) {
+	l.MustHold(rank, "Release")
+	atomic.StoreUint32(&l.holder, 0)
+	Here().holds[rank] = false
+}
+
+// MustHold checks that this hart holds the lock, as the routine who needs.
+func (l *Lock) MustHold(rank Rank, who string) {
+	if locksChecked && atomic.LoadUint32(&l.holder) != uint32(Here().ID)+1 {
+		riscv64.Panic(who, ": hart ", Here().ID.String(), " does not hold ", rankNames[rank])
+	}
+}
+
+// MustHoldNone checks that no lock is left behind by a hart on its way out.
+func (h *Hart) MustHoldNone(who string) {
+	for rank := Rank(0); locksChecked && rank < ranks; rank++ {
+		if h.holds[rank] {
+			riscv64.Panic(who, ": hart ", h.ID.String(), " still holds ", rankNames[rank], ", which nobody will ever release")
+		}
+	}
+}
+
+func (h *Hart) checkDispatch() {
+	h.MustHoldNone("Dispatch")
+	if h.PID != None {
+		riscv64.Panic("Dispatch: the process on hart ", h.ID.String(), " has not blocked, and would be lost")
+	}
+}
+
+func (h *Hart) checkBlock(t *TCB) {
+	t.lock.MustHold(RankTCB, "block")
+	if sw := &t.Stateword; sw.PC != h.Frame.PC || sw.X[riscv64.SP] != h.Frame.X[riscv64.SP] {
+		riscv64.Panic("Block: the stateword is not saved, and another hart may load the TCB from now on: SAVESW comes first")
+	}
+}
+
+func checkWake(t *TCB) {
+	t.lock.MustHold(RankTCB, "wake")
+	if t.Reason == abi.NotWaiting {
+		riscv64.Panic("Wake: that process is not waiting")
+	}
+}
+
+// CheckReturn checks that a kernel call may return to its caller.
+func (h *Hart) CheckReturn() {
+	h.MustHoldNone("return from a kernel call")
+	if h.PID == None {
+		riscv64.Panic("a kernel call returns to a process that has blocked: it must end in Dispatch")
+	}
+}

@@ -1,0 +1,97 @@
+package sem
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/sched"
+)
+
+// Census returns how many semaphores exist, and a bound on their places in Table.
+func Census() (n, end int) {
+	unused.lock.Acquire(sched.RankSCBTable)
+	n, end = unused.taken, int(unused.fresh)+1
+	unused.lock.Release(sched.RankSCBTable)
+	return n, end
+}
+
+const countDisagrees = "audit: a semaphore's count disagrees with the length of its queue"
+
+// Inspect fills in the queue and returns the count, as they were at one moment.
+func Inspect(h *sched.Hart, handle abi.Handle, queue *abi.Queue) (count int32, ok bool) {
+	s := scb(handle)
+	s.acquire()
+	if ok = s.Handle == handle; ok {
+		count = s.Count
+		if s.Queue.List(queue) != int(max(-count, 0)) {
+			riscv64.Panic(countDisagrees)
+		}
+		h.Trace(abi.EventInspect, handle, count, abi.OK)
+	}
+	s.release()
+	return count, ok
+}
+
+// Audit panics unless every count agrees with its queue, every waiter with the
+// queue that it is on, and every priority with the mutexes.
+func Audit() {
+	_, end := Census()
+	for i := 1; i < end; i++ {
+		s := &Table[i]
+		s.acquire()
+		s.audit()
+		s.release()
+	}
+	mutexes.lock.Acquire(sched.RankMutexes)
+	auditMutexes()
+	mutexes.lock.Release(sched.RankMutexes)
+}
+
+//go:norace
+func (s *SCB) audit() {
+	if waiters(&s.Queue, abi.OnSemaphore, s.Handle) != max(-s.Count, 0) {
+		riscv64.Panic(countDisagrees)
+	}
+}
+
+// waiters returns the length of the queue of an object.
+//
+//go:norace
+func waiters(q *sched.Queue, reason abi.Reason, object abi.Handle) (n int32) {
+	for p := q.Head; p != sched.None && n <= abi.MaxThreads; p, n = q.Next(p), n+1 {
+		if t := p.TCB(); t.Reason != reason || t.Object != object {
+			riscv64.Panic("audit: a TCB is on the queue of something that it does not wait for")
+		}
+	}
+	return n
+}
+
+//go:norace
+func auditMutexes() {
+	for i := range mutexes.fresh {
+		m := &Mutexes[i+1]
+		if waiters(&m.Queue, abi.OnMutex, m.Handle) > 0 && m.Owner == 0 {
+			riscv64.Panic("audit: a mutex is free while a process waits for it")
+		}
+	}
+	for p, end := sched.Main, sched.Threads(); p < end; p++ {
+		if party := &parties[p]; party.process != 0 && !party.inheritsRightly() {
+			riscv64.Panic("audit: what a process inherits is not the priority of the most urgent that waits for it")
+		}
+	}
+}
+
+//go:norace
+func (p *party) inheritsRightly() bool {
+	inherited, alive := sched.Inherited(p.process)
+	due, _ := p.mostUrgentWaiter(false)
+	return !alive || inherited == due || p.awaits != 0 && inherited > due && p.onCycle()
+}
+
+//go:norace
+func (p *party) onCycle() bool {
+	q := p.blocker()
+	for steps := 0; q != nil && q != p && steps < abi.MaxProcesses; steps++ {
+		q = q.blocker()
+	}
+	return q == p
+}
