@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-model test-go faults fuzz soak test-labs lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -26,6 +26,13 @@ test:
 test-labs:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 60m ./tests/labs -alllabs
+
+# Each mutant of a program lab's right solution must lose points, or be listed as
+# equivalent. It takes an hour of processor time.
+MUTANTS := ^(before|atm|buffer|barrier|readers|philosophers|barber|server|mailbox|monitor)/
+mutants:
+	@sh .ci/need go qemu
+	go test -count=1 -v -timeout 0 ./tests/labs -run '^TestMutants$$' -mutants '$(MUTANTS)'
 
 test-model:
 	@sh .ci/need go spin cc
