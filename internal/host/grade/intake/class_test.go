@@ -170,6 +170,12 @@ func TestClassOrSubmission(t *testing.T) {
 		{tree{"ann_2026_10_lab.go": work, "bo_2026_11_lab.go": other}, ".", ByLooks, "ann_2026_10_lab|work bo_2026_11_lab|other"},
 		{tree{"ann_330_1_lab.go": work, "bo_330_2_lab.go": other}, ".", ByLooks, "ann|330|work bo|330|other"},
 
+		{tree{"2026_10_15_ann.go": work, "2026_11_16_bo.go": other}, ".", ByLooks, "2026_10_15_ann|work 2026_11_16_bo|other"},
+		{tree{"12345_1_101_buffer.go": work, "_2_102_buffer.go": other}, ".", ByLooks, "12345|1|work 2|2|other"},
+		{tree{".git/HEAD": "", "buffer.go": third, "ann/buffer.go": work, "bo/buffer.go": other}, ".", ByLooks, "ann|work bo|other stray buffer.go"},
+		{tree{"ann/old/.git/x": "", "ann/old/buffer.go": third, "ann/new/.git/x": "", "ann/new/buffer.go": work, "bo/buffer.go": other}, ".", ByLooks, "ann|work bo|other"},
+		{canvas.under("ann").with(tree{"ann/.git/x": "", "bo/.git/x": "", "bo/buffer.go": other}), ".", ByLooks, "ann|ann|no score bo|bo|other"},
+
 		{canvas, "a_1_101_buffer.go b_2_102_buffer.go", ByLooks, "a|1|work b|2|other"},
 		{tree{"one.zip": canvas.zip(), "two.zip": tree{"b_2_103_buffer.go": third}.zip()}, "one.zip two.zip", ByLooks, "a|1|work b|2|third"},
 		{canvas.under("dl").with(tree{"dl.zip": canvas.zip()}), ".", ByLooks, "a|1|work b|2|other"},
@@ -194,6 +200,8 @@ func TestClassOrSubmission(t *testing.T) {
 		{tree{"in/dl.zip": canvas.zip()[:200]}, "in", ByLooks, "fetch it again"},
 		{tree{"a_1_101_essay.pdf": "", "b_2_102_essay.pdf": ""}, ".", ByLooks, "is buffer the right lab"},
 		{tree{metadataFile: "submission_1:\n  :submitters: [", "submission_1/buffer.go": work}, ".", ByLooks, "should say who the students are"},
+		{tree{metadataFile: "", "submission_1/buffer.go": work}, ".", ByLooks, "lists no submission"},
+		{tree{metadataFile: "\xff\xfe" + strings.Join(strings.Split("submission_1:\n :submitters:\n - :name: A\n", ""), "\x00") + "\x00", "submission_1/buffer.go": work}, ".", ByLooks, "A|work"},
 		{tree{".DS_Store": ""}, ".", ByLooks, "holds no submission"},
 		{tree{"a/buffer.go": work}, "a b", ByLooks, `"b" cannot be read: no such file`},
 	} {

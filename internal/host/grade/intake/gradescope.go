@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -14,6 +15,8 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 const metadataFile = "submission_metadata.yml"
@@ -51,7 +54,7 @@ func gradescope(entries []*entry) (claims []claim, rest []*entry, err error) {
 	}
 	records, err := readMetadata(entries[i])
 	if err != nil {
-		return nil, nil, fmt.Errorf("%q should say who the students are, but: %v", entries[i].path(), err)
+		return nil, nil, fmt.Errorf("%q should say who the students are, but cannot be used: %v; export the submissions again", entries[i].path(), err)
 	}
 	folders := map[string]*entry{}
 	for _, e := range entries {
@@ -107,7 +110,7 @@ func readMetadata(e *entry) (records map[string]*record, err error) {
 	defer file.Close()
 	const mostKept, mostRead = 400 * maxStudents, 16 * maxUnpacked
 	var kept bytes.Buffer
-	lines := bufio.NewReader(io.LimitReader(file, mostRead))
+	lines := bufio.NewReader(transform.NewReader(io.LimitReader(file, mostRead), unicode.BOMOverride(transform.Nop)))
 	fieldIndent, keep, read := 0, false, int64(0)
 	for continued := false; ; {
 		line, more, err := lines.ReadLine()
@@ -134,7 +137,10 @@ func readMetadata(e *entry) (records map[string]*record, err error) {
 		}
 	}
 	records = map[string]*record{}
-	err = yaml.Unmarshal(kept.Bytes(), &records)
+	err = yaml.Unmarshal([]byte(readable(kept.String())), &records)
+	if err == nil && len(records) == 0 {
+		err = errors.New("it lists no submission")
+	}
 	for name, r := range records {
 		records[name] = cmp.Or(r, &record{})
 	}

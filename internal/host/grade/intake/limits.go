@@ -10,6 +10,7 @@ import (
 const (
 	maxStudents     = 10_000
 	maxClassEntries = 500_000
+	maxLooseSource  = 2 << 30   // of a class, read to tell whose it is
 	maxEntries      = 20_000    // of one submission
 	maxUnpacked     = 256 << 20 // of one submission; only what has to be unpacked counts
 	maxSwelling     = 100       // what a class's archive may unpack to besides, in times its own size

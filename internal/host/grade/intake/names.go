@@ -53,24 +53,28 @@ func (w *wanted) mayBe(name string) bool {
 	return w.isNamed(name) || path.Ext(strings.TrimSuffix(name, ".txt")) == ext || name == stem || name == stem+".txt"
 }
 
-var declaration = regexp.MustCompile(`(?m)^(?:func\s+(?:\([^)]*\)\s*)?|type\s+|var\s+|TEXT\s+\W*)(\w+)`)
+var declaration = regexp.MustCompile(`^(?:func\s+(?:\([^)]*\)\s*)?|type\s+|var\s+|TEXT\s+\W*)(\w+)`)
 
 // declared needs no parser, so it reads a file that does not compile too.
 func declared(text []byte) map[string]bool {
 	names := map[string]bool{}
-	for _, m := range declaration.FindAllSubmatch(plain(text), -1) {
-		names[string(m[1])] = true
+	for line := range bytes.Lines(plain(text)) {
+		if strings.IndexByte("ftvT", line[0]) < 0 { // much faster than the pattern
+			continue
+		} else if m := declaration.FindSubmatch(line[:min(len(line), 200)]); m != nil {
+			names[string(m[1])] = true
+		}
 	}
 	return names
 }
 
-// shared returns the starter's names that text declares too.
-func (w *wanted) shared(text []byte) []string {
-	return slices.DeleteFunc(slices.Collect(maps.Keys(declared(text))), func(name string) bool { return !w.declares[name] })
+// shared returns those of the starter's names that are among another file's.
+func (w *wanted) shared(names map[string]bool) []string {
+	return slices.DeleteFunc(slices.Collect(maps.Keys(w.declares)), func(name string) bool { return !names[name] })
 }
 
-// resembles reports whether text declares most of what the starter does.
-func (w *wanted) resembles(text []byte) bool { return 2*len(w.shared(text)) > len(w.declares) }
+// isMost reports whether a file that shares these names with the starter resembles it.
+func (w *wanted) isMost(shared []string) bool { return 2*len(shared) > len(w.declares) }
 
 var editorsMarks = strings.NewReplacer("\x00", "", "\ufeff", "", "\xff\xfe", "", "\xfe\xff", "")
 
@@ -107,7 +111,8 @@ func (c course) isNamed(name string) bool {
 }
 
 func (c course) resembles(text []byte) bool {
-	return slices.ContainsFunc(c, func(w *wanted) bool { return w.resembles(text) })
+	names := declared(text)
+	return slices.ContainsFunc(c, func(w *wanted) bool { return w.isMost(w.shared(names)) })
 }
 
 // Words in the names of one student's own folders and files.

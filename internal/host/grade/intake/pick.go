@@ -157,7 +157,8 @@ func (u *upload) candidates(w *wanted, anyName bool) (found []candidate, err err
 		} else if err != nil {
 			return nil, err
 		}
-		c.declares, c.resembles, text = w.shared(text), w.resembles(text), plain(text)
+		c.declares, text = w.shared(declared(text)), plain(text)
+		c.resembles = w.isMost(c.declares)
 		if c.sum, c.untouched = sha256.Sum256(text), bytes.Equal(text, starter); c.named || c.resembles {
 			found = append(found, c)
 		}

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 )
 
 // A Layout is a way to name a class's files.
@@ -89,7 +88,7 @@ func claimsAmong(entries []*entry) (claims []claim, rest []*entry, err error) {
 
 var (
 	// lastfirst[_LATE]_user_file_NAME, or ..._user_text.html; with anonymous grading, [LATE_]anon_user_...
-	canvasName = regexp.MustCompile(`^(?:([\pL\pM\pN_-]*?)_)??(?:(LATE|late)_)?([1-9]\d*|anon_[A-Za-z0-9]+)_(?:([1-9]\d*)_(.+)|((?:text|link)\.html))$`)
+	canvasName = regexp.MustCompile(`^(.*?)_(?:(LATE|late)_)?([1-9]\d*|anon_[A-Za-z0-9]+)_(?:([1-9]\d*)_(.+)|((?:text|link)\.html))$`)
 	// Two numbers that are a date, or a date and a time.
 	dated = regexp.MustCompile(`^20\d\d(_\d\d?|[01]\d[0-3]\d_\d{4,6})$`)
 )
@@ -98,8 +97,12 @@ var (
 func canvas(entries []*entry) (claims []claim) {
 	names, shared, serials := map[string]string{}, map[string]bool{}, map[int]bool{}
 	for _, e := range entries {
-		m := canvasName.FindStringSubmatch(e.base())
-		if m == nil || dated.MatchString(m[3]+"_"+m[4]) || unicode.IsDigit(rune(m[0][0])) && m[1] == "" {
+		name := e.base()
+		if strings.HasPrefix(strings.TrimPrefix(name, "LATE_"), "anon_") {
+			name = "_" + name
+		}
+		m := canvasName.FindStringSubmatch(name)
+		if m == nil || dated.MatchString(m[1]+"_"+m[3]) || dated.MatchString(m[3]+"_"+m[4]) {
 			continue
 		}
 		c := claim{Student: Student{Layout: Canvas, ID: m[3], Name: cmp.Or(m[1], m[3])}, entry: e, as: m[5] + m[6], late: m[2] != "", typed: m[6] != ""}
@@ -136,7 +139,7 @@ func moodle(entries []*entry) (claims []claim) {
 var (
 	// TITLE_user_attempt_time_NAME, or ....txt for the receipt. "attempt" is in the course's language.
 	blackboardName = regexp.MustCompile(`^(.+?_.+?)_\pL+_(\d{4}(?:-\d\d){5})(?:_(.+)|\.txt)$`)
-	receiptName    = regexp.MustCompile(`^[^:\n]*: *(.*) \(([^()\n]+)\)\s*(?:\n|$)`)
+	receiptName    = regexp.MustCompile(`^[^:]*: *(.*) \(([^()]+)\)\s*$`)
 )
 
 // blackboard has to tell the title from the user name, and either may hold underscores.
@@ -155,7 +158,8 @@ func blackboard(entries []*entry) (claims []claim) {
 		}
 		c := claim{Student: Student{Layout: Blackboard, ID: m[1]}, entry: e, as: m[3], when: when, receipt: m[3] == ""}
 		if c.receipt {
-			if who := receiptName.FindStringSubmatch(readable(string(e.head()))); who != nil && strings.HasSuffix(c.ID, "_"+who[2]) {
+			first, _, _ := strings.Cut(string(e.head()), "\n")
+			if who := receiptName.FindStringSubmatch(readable(first)); who != nil && strings.HasSuffix(c.ID, "_"+who[2]) {
 				known[c.ID] = Student{Layout: Blackboard, ID: who[2], Name: who[1]}
 				if t := strings.TrimSuffix(c.ID, who[2]); !slices.Contains(titles, t) {
 					titles = append(titles, t)

@@ -52,7 +52,8 @@ type place struct {
 type survey struct {
 	ctx    context.Context
 	course course
-	seen   int
+	seen   int      // entries
+	source int64    // bytes
 	mounts []*mount // those that claims may lead into
 }
 
@@ -61,7 +62,7 @@ func (s *survey) read(e *entry, at place) (r reading, err error) {
 	var entries []*entry
 	switch {
 	case !e.holds():
-		return s.readFile(e), nil
+		return s.readFile(e)
 	case e.archive && at.crowded && at.several: // to open these could take for ever; grading has a budget for it
 		return reading{entry: e, shape: oneWork}, nil
 	case e.archive:
@@ -94,11 +95,14 @@ func (s *survey) read(e *entry, at place) (r reading, err error) {
 	return s.readFolder(e, entries, at)
 }
 
-func (s *survey) readFile(e *entry) reading {
-	if text, err := e.read(); err != nil || s.course.resembles(text) {
-		return reading{entry: e, shape: oneWork}
+func (s *survey) readFile(e *entry) (reading, error) {
+	if s.source += min(e.size, maxText); s.source > maxLooseSource {
+		return reading{}, fmt.Errorf("there are more than %d MiB of source files; grade a part of the class at a time", maxLooseSource>>20)
 	}
-	return reading{entry: e}
+	if text, err := e.read(); err != nil || s.course.resembles(text) {
+		return reading{entry: e, shape: oneWork}, nil
+	}
+	return reading{entry: e}, nil
 }
 
 // contents are the entries of one folder, sorted by what they may be.
@@ -180,11 +184,8 @@ func (s *survey) readFolder(dir *entry, entries []*entry, at place) (reading, er
 	}
 	r := reading{entry: dir, clone: c.cloned, strays: slices.Concat(c.strays, c.own)}
 	slug, classroom := strings.CutSuffix(stemOf(dir.base()), "-submissions")
-	clones := count(c.members, func(m reading) bool { return m.clone })
+	clones := count(c.members, func(m reading) bool { return m.clone && (classroom || m.hasWork() && !s.course.isPart(m.entry.name)) })
 	switch {
-	case c.cloned && len(c.own) > 0 && countStudents(c.claimed) < 2 && clones < 2:
-		r.shape = oneWork
-		r.enrol(c.members, Folders, "")
 	case clones > 1 || classroom && clones > 0:
 		r.shape, r.claims = download, c.claimed
 		r.enrol(c.members, Clones, slug+"-")
@@ -205,7 +206,7 @@ func (s *survey) readFolder(dir *entry, entries []*entry, at place) (reading, er
 // enrol takes each member for a student, unless it is a download. The name of a clone has the prefix, and then the ID.
 func (r *reading) enrol(members []reading, layout Layout, prefix string) {
 	for _, m := range members {
-		if m.shape == download {
+		if m.shape == download && !(layout == Clones && m.clone) {
 			r.adopt(m)
 			continue
 		}

@@ -28,7 +28,7 @@ type Roster struct {
 	form    *form
 	item    item
 	decimal string
-	most    []float64 // each student's full score in the item; 0 if none is stated
+	most    float64 // the item's full score; 0 if none is stated
 
 	class   []*intake.Submission
 	matches map[*intake.Submission]match
@@ -164,27 +164,23 @@ var (
 	fraction = regexp.MustCompile(`^[\d.,]*\d([.,])(\d\d?|\d{4,})$`) // three digits may be thousands
 )
 
-// readNumbers learns how the roster writes a fraction, and then reads the full scores.
+// readNumbers learns how the roster writes a fraction, and then reads the full score.
 func (r *Roster) readNumbers() error {
 	if r.decimal = "."; r.sheet.separator == ';' {
 		r.decimal = ","
 	}
 	for _, it := range r.form.items {
 		for _, s := range r.form.students {
-			for _, text := range []string{it.most, s.at(it.mostAt), s.at(it.column)} {
+			for _, text := range []string{it.most, s.at(it.column)} {
 				if m := fraction.FindStringSubmatch(text); m != nil {
 					r.decimal = m[1]
 				}
 			}
 		}
 	}
-	for _, s := range r.form.students {
-		text := cmp.Or(r.item.most, s.at(r.item.mostAt), "0")
-		most, ok := r.number(text)
-		if !ok {
-			return fmt.Errorf("the full score of %q is %q, which is no number; export it again", r.header.at(r.item.column), text)
-		}
-		r.most = append(r.most, most)
+	var ok bool
+	if r.most, ok = r.number(cmp.Or(r.item.most, "0")); !ok {
+		return fmt.Errorf("the full score of %q is %q, which is no number; export it again", r.header.at(r.item.column), r.item.most)
 	}
 	return nil
 }
@@ -216,7 +212,13 @@ type Upload struct {
 func (r *Roster) Fill(scores map[*intake.Submission]int) Upload {
 	var edits []edit
 	var absent, unsure, unscored, idle, excused, changed, byName []string
-	handedIn, scaled := map[student]bool{}, ""
+	handedIn := map[student]bool{}
+	full, scaled := float64(r.class[0].Lab.Points()), ""
+	if r.most == 0 {
+		scaled = fmt.Sprintf(", out of %v, since it states no full score", full)
+	} else if r.most != full {
+		scaled = fmt.Sprintf(", scaled from %v points to its %v", full, r.most)
+	}
 	for _, sub := range r.class {
 		m, label := r.matches[sub], labelOf(sub.Name, sub.ID)
 		score, scored := scores[sub]
@@ -234,10 +236,7 @@ func (r *Roster) Fill(scores map[*intake.Submission]int) Upload {
 			if handedIn[s] = true; !scored {
 				continue
 			}
-			points, most := float64(score), float64(sub.Lab.Points())
-			if r.most[s] != 0 && r.most[s] != most {
-				points, scaled = math.Round(100*points*r.most[s]/most)/100, fmt.Sprintf(", scaled from %v points to its %v", most, r.most[s])
-			}
+			points := math.Round(100*float64(score)*cmp.Or(r.most, full)/full) / 100
 			value, old := strings.Replace(strconv.FormatFloat(points, 'f', -1, 64), ".", r.decimal, 1), r.form.students[s].at(r.item.column)
 			if slices.Contains([]string{"ex", "excused", "exempt"}, strings.ToLower(old)) {
 				excused = append(excused, r.form.label(s))

@@ -67,7 +67,7 @@ var cases = []struct {
 		[]string{"in the roster with no|Dunmore, Eli (4104)", "not graded|corvínada (4103)", "submissions whose|gone (7)", "excused|Esker, Jo (4105)", "grades in|Arlow, Tess (4102), from 55.00 to 40"}},
 	{"bare Canvas", "Student,ID,Section,Lab 1\nTess,4101,A,{>70}\n", "", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
 	{"named column", "Student,ID,Section,Lab 1 (7),Lab 10 (8)\nTess,4101,A,{>70},\n", "lab 1", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
-	{"Canvas in Europe", "sep=;\nStudent;ID;Section;Lab (7);;\n    Points Possible;;;2,50;;\nArlow, Tess;4101;A;{>1,75};;\n;;;;;\n", "", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
+	{"Canvas in Europe", "sep=;\nStudent;ID;Section;Lab (7);;\n    Mögliche Punkte;;;2,50;;\nArlow, Tess;4101;A;{>1,75};;\n;;;;;\n", "", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
 	{"Moodle", `Identifier,"Full name","Email address",Status,Grade,"Maximum Grade","Last modified (grade)"` + "\n" +
 		`"Participant 7101","Jo Esker",a@example.edu,Submitted,{>"17,5"},"25,00",-` + "\n" +
 		`"Participant 7102","Jo Esker",b@example.edu,Submitted,{>25},"25,00",-` + "\n",

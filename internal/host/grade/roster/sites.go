@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,8 +24,7 @@ type form struct {
 type item struct {
 	column  column
 	title   string
-	most    string // its full score, if that is stated once
-	mostAt  column // or where each row states it
+	most    string // its full score, if that is stated
 	unusual bool   // it is only filled if it is asked for
 }
 
@@ -63,6 +63,14 @@ func newForm(site intake.Layout, id column, header row, below []row) *form {
 	return f
 }
 
+// first returns the first value that a student has in the column.
+func (f *form) first(c column) (value string) {
+	for _, s := range f.students {
+		value = cmp.Or(value, s.at(c))
+	}
+	return value
+}
+
 var (
 	canvasItem  = regexp.MustCompile(`^(.*?) ?\(\d+\)$`)
 	canvasTotal = regexp.MustCompile(`(?i)(Current|Final|Override) (Score|Points|Grade|Status)`)
@@ -74,15 +82,17 @@ func canvas(header row, below []row) *form {
 		return nil
 	}
 	f := newForm(intake.Canvas, id, header, below)
-	var points row
+	var points row // "Points Possible": the row above the students that has numbers
 	for _, r := range below {
-		if len(r.all("Points Possible")) > 0 {
+		if len(f.students) > 0 && r.line >= f.students[0].line {
+			break
+		} else if slices.ContainsFunc(r.cells, func(c cell) bool { return strings.ContainsAny(c.value, "0123456789") }) || len(r.all("Points Possible")) > 0 {
 			points = r
 		}
 	}
 	numbered := slices.ContainsFunc(header.cells, func(c cell) bool { return canvasItem.MatchString(c.value) })
 	for i, c := range header.cells {
-		it := item{column: column(i), title: c.value, most: points.at(column(i)), mostAt: none, unusual: numbered}
+		it := item{column: column(i), title: c.value, most: points.at(column(i)), unusual: numbered}
 		if m := canvasItem.FindStringSubmatch(c.value); m != nil {
 			it.title, it.unusual = m[1], false
 		} else if canvasTotal.MatchString(c.value) || it.column < section {
@@ -103,7 +113,7 @@ func blackboard(header row, below []row) *form {
 	var items []item
 	for i, c := range header.cells {
 		if m := blackboardItem.FindStringSubmatch(c.value); m != nil && m[2] == "" {
-			items = append(items, item{column: column(i), title: m[1], most: m[3], mostAt: none})
+			items = append(items, item{column: column(i), title: m[1], most: m[3]})
 		}
 	}
 	user := header.find("Username")
@@ -122,13 +132,13 @@ func blackboard(header row, below []row) *form {
 	return f
 }
 
-var brightspaceItem = regexp.MustCompile(`(?i)^(.*?) Points Grade(?: ?<(?:.*?MaxPoints: ?([\d.,]+))?.*>)?$`)
+var brightspaceItem = regexp.MustCompile(`(?i)^(.*?) Points Grade(?: ?<(?:.*?Max[ _]?Points[ _]?: ?([\d.,]+))?.*>)?$`)
 
 func brightspace(header row, below []row) *form {
 	var items []item
 	for i, c := range header.cells {
 		if m := brightspaceItem.FindStringSubmatch(c.value); m != nil {
-			items = append(items, item{column: column(i), title: m[1], most: m[2], mostAt: none})
+			items = append(items, item{column: column(i), title: m[1], most: m[2]})
 		}
 	}
 	if header.find("OrgDefinedId", "Username") == none || len(items) == 0 && header.find("End-of-Line Indicator") == none {
@@ -154,14 +164,14 @@ func moodleWorksheet(header row, below []row) *form {
 	if f.group = header.find("Group"); english {
 		// With a scale in place of a maximum, a grade is one of the scale's words.
 		if grade := header.find("Grade"); grade != none && header.find("Scale") == none {
-			f.items = []item{{column: grade, title: header.at(grade), mostAt: header.find("Maximum Grade")}}
+			f.items = []item{{column: grade, title: header.at(grade), most: f.first(header.find("Maximum Grade"))}}
 		}
 		return f
 	}
 	f.names = []column{1}
 	for c := column(2); int(c) < len(header.cells); c++ {
-		if numeric.MatchString(f.students[0].at(c + 1)) {
-			f.items = append(f.items, item{column: c, title: header.at(c), mostAt: c + 1, unusual: true})
+		if most := f.first(c + 1); numeric.MatchString(most) {
+			f.items = append(f.items, item{column: c, title: header.at(c), most: most, unusual: true})
 		}
 	}
 	return f
@@ -174,7 +184,7 @@ func moodleGradebook(header row, below []row) *form {
 	f := newForm(intake.Moodle, none, header, below)
 	for i, c := range header.cells {
 		if m := moodleItem.FindStringSubmatch(c.value); m != nil && !strings.HasSuffix(m[1], " total") {
-			f.items = append(f.items, item{column: column(i), title: m[1], mostAt: none})
+			f.items = append(f.items, item{column: column(i), title: m[1]})
 		}
 	}
 	if len(f.items) == 0 || len(f.keys) == 0 {
