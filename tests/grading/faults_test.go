@@ -21,7 +21,7 @@ func sabotage(t *testing.T, step, command string) (env []string, reached func() 
 	if err != nil {
 		t.Fatal(err)
 	}
-	const start = "#!/bin/sh\nstep() { if [ \"$1\" = \"$STEP\" ] && mkdir \"$FAKE/reached\" 2>/dev/null; then eval \"$FAULT\"; fi; }\n"
+	const start = "#!/bin/sh\nstep() { if [ \"$1\" = \"$STEP\" ] && mkdir \"$FAKE/spent\" 2>/dev/null; then : >\"$FAKE/reached\"; eval \"$FAULT\"; fi; }\n"
 	fake := harness.Folder(t, map[string]string{
 		"bin/go": start + `unset GOROOT; case $1 in
 			env) "$REAL_GO" "$@" | sed "s|^${REAL_GO%/bin/go}\$|$FAKE|" ;;
@@ -38,6 +38,9 @@ func sabotage(t *testing.T, step, command string) (env []string, reached func() 
 	}
 }
 
+// rearm, in a sabotage's command, has it run the next time too.
+const rearm = `rmdir "$FAKE/spent"; `
+
 // fresh returns a right solution that is in no cache.
 func fresh() string { return right + "\nvar Nonce = \"" + rand.Text() + "\"\n" }
 
@@ -53,17 +56,18 @@ func wantNoScore(t *testing.T, dir, name string) {
 
 func TestGradeGivesNoScoreWhenAStepFails(t *testing.T) {
 	t.Parallel()
-	const killed, noThread = "kill -9 $$", "echo 'runtime: failed to create new OS thread (have 2 already; errno=11)' >&2; exit 2"
+	// A shortage lasts, since a build that meets one is tried again.
+	const killed, noThread = "kill -9 $$", rearm + "echo 'runtime: failed to create new OS thread (have 2 already; errno=11)' >&2; exit 2"
 	const roster = "Student,ID,Section,Lab (7)\nAnn,1,A,55\n"
 	for _, c := range []struct{ name, step, fault, env, flag string }{
 		{name: "unpacking has no folder", env: "TMPDIR=/dev/null/none"},
 		{name: "time runs out", flag: "-timeout=1ns"},
 		{name: "go is killed", step: "go", fault: killed},
-		{name: "go cannot fork", step: "go", fault: "echo 'go: fork/exec compile: resource temporarily unavailable' >&2; exit 1"},
+		{name: "go cannot fork", step: "go", fault: rearm + "echo 'go: fork/exec compile: resource temporarily unavailable' >&2; exit 1"},
 		{name: "the compiler is killed", step: "compile", fault: killed},
 		{name: "the compiler has no thread", step: "compile", fault: noThread},
 		{name: "the linker is killed", step: "link", fault: killed},
-		{name: "the linker has no room", step: "link", fault: "echo 'link: mapping output file failed: no space left on device' >&2; exit 1"},
+		{name: "the linker has no room", step: "link", fault: rearm + "echo 'link: mapping output file failed: no space left on device' >&2; exit 1"},
 		{name: "QEMU is killed", step: "qemu", fault: killed},
 		{name: "QEMU has no thread", step: "qemu", fault: "echo 'qemu: qemu_thread_create: Resource temporarily unavailable' >&2; exit 1"},
 		{name: "QEMU ends without a word", step: "qemu", fault: "exit 0"},
@@ -95,8 +99,8 @@ func TestGradeGoesOnAfterASignal(t *testing.T) {
 	for _, signal := range []string{"INT", "KILL"} {
 		t.Run(signal, func(t *testing.T) {
 			dir := harness.Folder(t, map[string]string{"class/ann/tiny.go": right, "class/bo/tiny.go": partial, "class/cy/tiny.go": partial})
-			// Each QEMU of ann's disarms the fault again, so it strikes at bo's first.
-			env, _ := sabotage(t, "qemu", `if [ -e "$OUT/ann" ]; then kill -`+signal+` $PPID; exit 1; else rmdir "$FAKE/reached"; fi`)
+			// It strikes at bo's first QEMU.
+			env, _ := sabotage(t, "qemu", `if [ -e "$OUT/ann" ]; then kill -`+signal+` $PPID; exit 1; else `+rearm+`fi`)
 			args := []string{"grade", "-lab", tiny(), "-jobs", "1", "-o", "grades", "class"}
 			out, err := harness.Command{Args: args, Dir: dir, Env: append(env, "OUT="+filepath.Join(dir, "grades"))}.Cmd(t).CombinedOutput()
 			if err == nil {
