@@ -77,12 +77,11 @@ func main() {
 	took := time.Since(start)
 	fmt.Println("read", word)
 	fmt.Scanln(&word)
-	limit, _ := time.ParseDuration(word)
-	if limit != 0 && took > limit {
+	if limit, err := time.ParseDuration(word); err != nil {
+		time.Sleep(time.Hour)
+	} else if took > limit {
 		panic("the clock ran on")
 	}
-	fmt.Println("in time")
-	time.Sleep(time.Hour)
 }
 `
 
@@ -104,10 +103,12 @@ func TestCLICtrlZStopsTheMachineAndItsClock(t *testing.T) {
 	u.Press("\x1a", "Stopped", shellPrompt)
 	awaitStopped(t, s.pid())
 	time.Sleep(pause)
-	u.Press("fg\n", " run ")
+	u.Press("fg; echo $? >"+dir+"/status\n", " run ")
 	u.Press("on\n", "read on")
-	u.Press((time.Since(start)-pause).String()+"\n", "in time")
-	u.Press("\x03", shellPrompt)
+	u.Press((time.Since(start)-pause).String()+"\n", shellPrompt)
+	if status := harness.ReadText(t, dir, "status"); status != "0\n" {
+		t.Errorf("the program's clock counted the pause: status %s", status)
+	}
 	s.wantGone(t)
 }
 
