@@ -2,19 +2,20 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/term"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
-	"pvos/internal/host/display"
 	"pvos/internal/host/explore"
+	"pvos/internal/host/image"
 	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
@@ -26,7 +27,9 @@ func init() {
 		details: `
 It looks for a panic or failed Assert (status 2), a livelock (120), a deadlock
 (121) and a data race (122), tells how the failure came about, and prints a
-command that repeats it. The program's output is not shown, and it has no input.`,
+command that repeats it. The program's output is not shown, and it has no input.
+
+In a folder of tests it explores each by itself. One that fails is status 1.`,
 		define: defineExplore,
 	})
 }
@@ -45,6 +48,8 @@ func defineExplore(flags *flag.FlagSet) action {
 		return nil
 	})
 	races := flags.Bool("races", true, "report data races; with -races=false, only what they lead to")
+	flags.BoolVar(&o.Leaks, "leaks", false, "after main returns, let the others run on, and report any that is blocked for ever (121)")
+	pattern := flags.String("run", "", "explore the folder's tests that match `REGEXP`")
 	asJSON := flags.Bool("json", false, "print the result as one JSON object, on standard output")
 
 	return func(ctx context.Context, args arguments) (abi.Status, error) {
@@ -60,58 +65,91 @@ func defineExplore(flags *flag.FlagSet) action {
 		if _, err := qemu.Find(); err != nil {
 			return 0, err
 		}
-		img, err := lab.Build(ctx, build.Options{Program: program, Instrument: true, Notes: os.Stderr})
+		o.Tests = isSet(flags, "run") || !lab.IsFolder(program) && build.OnlyTests(program)
+		img, err := lab.Build(ctx, build.Options{Program: program, Instrument: true, Test: o.Tests, Notes: os.Stderr})
 		if err != nil {
 			return 0, err
 		}
-		o.Args, o.IgnoreRaces = args.program, !*races
-		terminal := term.IsTerminal(int(os.Stderr.Fd()))
-		if terminal {
-			o.Progress = func(n int) { fmt.Fprintf(os.Stderr, "\rexploring: %d of at most %d schedules", n, o.Runs) }
+		o.Args, o.IgnoreRaces, o.Width = args.program, !*races, reportWidth()
+		var result *explore.Result
+		var failed string
+		if o.Tests {
+			result, failed, err = exploreTests(ctx, img, o, program, *pattern)
+		} else {
+			result, err = search(ctx, img, o, program, "")
 		}
-		result, err := explore.Search(ctx, img, o)
-		if terminal {
-			fmt.Fprint(os.Stderr, "\r\x1b[K")
-		}
-		if err != nil {
+		if result == nil {
 			return 0, err
 		}
-		writeFindings(result, program, args.program)
-		if *asJSON {
-			err = writeJSON(result)
+		if *asJSON && (err == nil || result.Verdict != explore.OK) {
+			err = errors.Join(err, writeJSON(result, failed))
 		}
 		return result.Verdict.Status(), err
 	}
 }
 
-func writeFindings(r *explore.Result, program string, args []string) {
-	switch {
-	case r.Verdict != explore.OK:
-		note("%s\nFound in schedule %d:\n\n%s", r.Message, r.Schedules, r.Story)
-		words := []string{"pvos", "run", "-replay", r.Replay, program}
-		if len(args) > 0 {
-			words = append(append(words, "--"), args...)
-		}
-		fmt.Fprintf(os.Stderr, "To see it again, also with -table or -trace out.html, or under `pvos debug`:\n  %s\n", display.Command(words...))
-	case r.Exhausted:
-		note("ok: no failure in any schedule. The search is exhausted after running %d: "+
-			"the others differ from those only in the order of steps that cannot affect each other", r.Schedules)
-	default:
-		note("ok: no failure in %d schedules. That is a sample, not a proof; -runs and -seed search further", r.Schedules)
-		if len(r.Uncontrolled) > 0 {
-			note("the explorer does not control:\n  %s", strings.Join(r.Uncontrolled, "\n  "))
-		}
+// search explores a program or one test, and tells what it finds, even if it is interrupted.
+func search(ctx context.Context, img *image.Image, o explore.Options, program, test string) (*explore.Result, error) {
+	wipe := func() {}
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		o.Progress = func(n int) { fmt.Fprintf(os.Stderr, "\rexploring: %d of at most %d schedules", n, o.Runs) }
+		wipe = func() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
 	}
+	o.Found = func(v explore.Verdict, schedule int) {
+		wipe()
+		if test != "" {
+			note("FAIL %s", test)
+		}
+		note("Found in schedule %d: verdict %v. Simplifying it; Ctrl-C shows the best so far.", schedule, v)
+	}
+	result, err := explore.Search(ctx, img, o)
+	switch wipe(); {
+	case result == nil:
+	case err != nil && result.Verdict == explore.OK:
+		note("stopped, with no failure in the first %d schedules", result.Schedules)
+	default:
+		writeFindings(result, test, program, o.Args)
+	}
+	return result, err
 }
 
-func writeJSON(r *explore.Result) error {
-	return json.NewEncoder(os.Stdout).Encode(struct {
-		Version      int      `json:"version"`
-		Verdict      string   `json:"verdict"`
-		Schedules    int      `json:"schedules"`
-		Exhausted    bool     `json:"exhausted"`
-		Replay       string   `json:"replay,omitempty"`
-		Message      string   `json:"message,omitempty"`
-		Uncontrolled []string `json:"uncontrolled,omitempty"`
-	}{1, r.Verdict.String(), r.Schedules, r.Exhausted, r.Replay, r.Message, r.Uncontrolled})
+// exploreTests explores each test that matches. It returns the result of the first
+// that fails, and its name; or else the sum of all.
+func exploreTests(ctx context.Context, img *image.Image, o explore.Options, folder, pattern string) (*explore.Result, string, error) {
+	top, subtests, _ := strings.Cut(pattern, "/")
+	matcher, err := regexp.Compile(top)
+	if _, subErr := regexp.Compile(subtests); err != nil || subErr != nil {
+		return nil, "", usageError(fmt.Sprintf("-run: %v", errors.Join(err, subErr)))
+	}
+	all := explore.Tests(img)
+	tests := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return !matcher.MatchString(name) })
+	if len(all) == 0 {
+		return nil, "", fmt.Errorf("%q has no func TestName(t *testing.T) to explore", folder)
+	} else if len(tests) == 0 {
+		return nil, "", fmt.Errorf("no test in %q matches -run %q; there are %s", folder, pattern, strings.Join(all, ", "))
+	}
+
+	sum, given := &explore.Result{Exhausted: true}, o.Args
+	var failed []string
+	for _, test := range tests {
+		o.Args = append(explore.TestArgs(test, subtests), given...)
+		r, err := search(ctx, img, o, folder, test)
+		if r != nil && failed == nil {
+			sum.Add(r)
+		}
+		if r != nil && r.Verdict != explore.OK {
+			failed = append(failed, test)
+		}
+		if err != nil && failed == nil {
+			return nil, "", err
+		} else if err != nil {
+			return sum, failed[0], err
+		}
+	}
+	if failed == nil {
+		return sum, "", nil
+	} else if len(tests) > 1 {
+		note("%d of %d tests fail: %s", len(failed), len(tests), strings.Join(failed, ", "))
+	}
+	return sum, failed[0], nil
 }

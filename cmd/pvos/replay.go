@@ -24,8 +24,10 @@ func defineReplay(flags *flag.FlagSet) hooks {
 			case isSet(flags, "harts") && l.config.Harts > 1:
 				note("-replay uses one hart, not %d: only then does a run repeat exactly", l.config.Harts)
 			}
-			l.build.Instrument, l.config.Harts = true, 1
-			replay, err = explore.NewReplay(*token)
+			if replay, err = explore.NewReplay(*token); err == nil {
+				replay.Build(&l.build)
+				replay.Style.Width, l.config.Harts = reportWidth(), 1
+			}
 			return err
 		},
 		beforeBoot: func(l *launch) error {

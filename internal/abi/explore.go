@@ -5,14 +5,22 @@ package abi
 // memory back as it was at the first FrameTurn.
 
 // An Actor is a process or goroutine, numbered in order of appearance in a run.
-type Actor uint16
+type Actor uint32
 
-// The first actors, and a bound on all of a run.
+// The first actors, and the explorer's bounds.
 const (
 	ClockActor Actor = iota // fires Go's timers
 	MainActor
-	MaxActors = 2048
+	AnyActor Actor = 1<<32 - 1 // in a Segment: whom the strategy chooses
+
+	MaxLiving  = 320     // actors at once
+	MaxPlanned = 2048    // actors that a Plan tells apart in Counts and Avoid
+	MaxLibrary = 1 << 17 // entries of a log for what libraries do
 )
+
+// StepsPerTick is how many steps a tick of the timer, two million instructions, is
+// worth where a bound in steps must hold for code that takes few.
+const StepsPerTick = 4000
 
 // An Exchange is the RAM that the two share. The log follows it.
 type Exchange struct {
@@ -22,13 +30,18 @@ type Exchange struct {
 
 	Entries uint64 // in the log
 	Caller  Addr   // as in an ExitRecord
+	Ticks   uint32 // of the timer, which measure the run in instructions
+	Last    Actor  // who made it exit, if known
 	Ending  Ending
 	Status  Status // if the program exited
 	Notes   Notes
-	Last    Actor // who made it exit, if known
-	_       [2]byte
+	Exiting bool // an actor has come to the program's exit
+	_       [3]byte
 
 	Plan Plan
+
+	NumFunctions uint64
+	Functions    [1 << 16]Function // by address
 }
 
 // An Ending is why a schedule is over.
@@ -41,7 +54,8 @@ const (
 	EndSpinning        // those that can only spin
 	EndSteps           // the bound on steps
 	EndRunaway         // the bound on instructions between steps
-	EndCrowded         // more actors at once than OptActors, or than MaxActors in all
+	EndCrowded         // more actors at once than OptActors
+	EndTicking         // the bound on instructions, in a run that keeps waiting for the clock
 )
 
 // Notes is a set of things in a run that the explorer does not control.
@@ -59,6 +73,9 @@ const (
 	NoteLongStep
 	NoteNotSpinning
 	NoteTooMuchMemory
+	NoteLibrary
+	NoteRunningOn
+	NoteCrowded
 )
 
 // A Strategy chooses the steps after a Plan's segments.
@@ -78,7 +95,6 @@ const (
 type Segment struct {
 	Steps uint32
 	Actor Actor
-	_     uint16
 }
 
 // A Plan is how to run one schedule.
@@ -90,18 +106,21 @@ type Plan struct {
 	Capacity uint32 // of the log
 	Patience uint32 // once an actor has waited so many steps, go on in turns
 	Length   uint32 // PCT: how many choices to expect
+	Linger   uint32 // if not 0, the exit waits for the others, though for no more steps than this unless one is blocked
 	Strategy Strategy
 	Depth    uint8 // PCT: how many of them change a priority
 	Hasty    bool  // delays and timeouts compete with other steps, and do not wait for a lull
 	Thorough bool  // every plain access is a choice, not only those in Racy
 	Crowd    bool  // spawning comes first, so that all are there from the start
 	Final    bool  // a replay: show the output, and end as any run does
-	_        [2]byte
+	Compare  bool  // mark the steps that the strategy would have chosen too
+	Loud     bool  // send the host the program's output
+	_        [4]byte
 
-	Racy        SiteSet           // plain accesses that were seen in a race
-	Interesting SiteSet           // SURW
-	Counts      [MaxActors]uint16 // SURW: how many interesting steps to expect of each
-	Avoid       [MaxActors]bool   // Orderly: run these last
+	Racy        SiteSet            // plain accesses that were seen in a race
+	Interesting SiteSet            // SURW
+	Counts      [MaxPlanned]uint16 // SURW: how many interesting steps to expect of each
+	Avoid       [MaxPlanned]bool   // Orderly: run these last
 
 	NumSegments uint64
 	Segments    [1 << 17]Segment
@@ -128,90 +147,85 @@ const (
 	OpUpdate                 // atomic
 	OpTSL                    //
 	OpSpinLock               // one attempt
-	OpSync                   // a channel, or an object of package sync or context
-	OpOnce                   // sync.Once
+	OpSync                   // a channel, or an object of package sync; Value is its first word
+	OpOnce                   // sync.Once; the same
 	OpTimer                  // sets or fires Go's timers
 	OpCall                   // Size is the Call, Addr its argument, Value its Result or Interrupted
 	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any
-	OpGoexit                 // Addr is the process, if the goroutine is one
+	OpLibrary                // a library comes to memory that may be shared; its accesses follow
+	OpGo                     // a go statement that had to wait for room
+	OpGoexit                 // Addr is the process; for a plain goroutine it is no step
 	OpRemark                 // a lab's check says something; a Name follows. It need not be a step
 	OpExit                   // the program exits with status 0
 
 	// What is no step.
 
 	OpWoken    // Actor appears, or goes on, because of this step; Value is its process
+	OpBorn     // Actor is new; Value is Go's number for it, and PC its go statement, if known
+	OpLeave    // Actor returns from a sync.Map's Range
 	OpEnabled  // Actor can take a step from now on
 	OpDisabled // and cannot
 	OpNamed    // Size is a Call that made the handle in Value, with count Addr; a Name follows
 	OpCollect  // the collector has run, so addresses may be used again
 )
 
+// IsPlain reports whether a step of this kind only uses memory, and does not synchronize.
+func (o Op) IsPlain() bool { return o == OpRead || o == OpWrite || o == OpLibrary }
+
+// A Sync says what an OpSync or an OpTimer does.
+type Sync uint8
+
+// The operations.
+const (
+	SyncAny Sync = iota // may look at the object, and change it
+	SyncLock
+	SyncTryLock
+	SyncUnlock
+	SyncRLock
+	SyncTryRLock
+	SyncRUnlock
+	SyncAdd // of a WaitGroup, as the next two
+	SyncDone
+	SyncWait
+	SyncCondWait
+	SyncSend
+	SyncReceive
+	SyncClose
+	SyncLen
+	SyncLook  // at a sync.Map
+	SyncRange // of a sync.Map
+	SyncStop  // of a timer
+	SyncNever // an empty select
+)
+
 // An Entry is a line of the log. A Name takes the room of two.
 type Entry struct {
-	Addr  Addr
-	PC    Addr // a return address
-	Value uint64
-	Size  uint32
-	Actor Actor
-	Op    Op
-	Flags EntryFlags
+	Addr   Addr
+	PC     Addr // a return address, in the program's own code if that made the call
+	Value  uint64
+	Size   uint32
+	Actor  Actor
+	Inside TextOffset // the function that PC has called, if the rest happened inside that
+	Op     Op
+	Sync   Sync
+	Flags  EntryFlags
 }
 
 // EntryFlags qualify an Entry.
-type EntryFlags uint8
+type EntryFlags uint16
 
 // The flags.
 const (
 	StartsStep EntryFlags = 1 << iota
 	Changed               // the memory had another value before
 	OfMap                 // the memory stands for a whole map
-)
+	OfSelect              // the channel is one of a select's
+	InLibrary             // a library does it
+	OfRuntime             // OpBorn: the goroutine is a servant of Go's runtime
 
-// ProbesAt is where an instrumented image has its ProbeTable, and SlotsAt where
-// it has the instructions that the probes displaced.
-const (
-	ProbesAt = RAMBase + 0x1000
-	SlotsAt  = RAMBase + 0x5000
-)
+	// On a step's first entry.
 
-// A ProbeTable lists the breakpoints that the host has put in the image.
-type ProbeTable struct {
-	RuntimeEnd       Addr // the runtime's code ends here
-	OwnStart, OwnEnd Addr // the program's own code, as far as it is watched
-	CheapRand        Addr // the offset of select's random state in the runtime's m
-	Len              uint64
-	Probes           [500]Probe // by address
-}
-
-// A Probe is a breakpoint at the start of a function, or at a call of one.
-type Probe struct {
-	At      Addr
-	Resume  Addr  // where to go on; 0 to return at once
-	Note    Notes // set if it is reached
-	Shape   Shape
-	Op      Op
-	Arg     uint8 // the register with the address; 0 for the first word on the stack
-	Size    uint8
-	OwnOnly bool // it counts only when the program's own code calls
-	AtCall  bool // At is the call, not the function
-}
-
-// A Shape is how to read a probed function's arguments.
-type Shape uint8
-
-// The shapes.
-const (
-	ShapeNone      Shape = iota // no step
-	ShapePlain                  // Size bytes at Arg
-	ShapeRange                  // at Arg, with the size in the next register
-	ShapeMap                    // the map in Arg
-	ShapeIterator               // the map of the iterator in Arg
-	ShapeCopy                   // to, its length, from, its length, the element's size
-	ShapeTypedCopy              // the element's type, to, its length, from, its length
-	ShapeGrow                   // old, the new length, the old capacity, how many are added, the type
-	ShapeSelect                 // cases, _, _, sends, receives
-	ShapeSleep                  // nanoseconds
-	ShapeRandom                 // no step; the explorer makes up the result
-	ShapeLuck                   // no step; the result is the Plan's Luck
-	ShapeRemark                 // a string, and whether it is a step
+	Blocks   // its actor has not come to another
+	Usual    // the strategy would have chosen it, if the Plan asks
+	Unchosen // it was let go so that Go's runtime could stop the world
 )

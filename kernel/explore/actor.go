@@ -10,9 +10,11 @@ import (
 
 // An actor is a goroutine, for as long as it is one process or none.
 type actor struct {
-	id  abi.Actor
-	g   uint64
-	pid sched.PID // its thread when it was last held
+	id      abi.Actor
+	slot    slot
+	servant bool // of Go's runtime
+	g       abi.Addr
+	pid     sched.PID // its thread when it was last held
 
 	next    abi.Entry // what it will do
 	due     virt.Time // if next is the end of a delay
@@ -29,45 +31,88 @@ type actor struct {
 	spin
 }
 
-var (
-	actors     [abi.MaxActors]actor
-	actorCount abi.Actor
-	live       [abi.MaxActors]abi.Actor // in order of appearance
-	liveCount  int
-)
+// A slot is an actor's place in the table, which a later one may have again.
+type slot uint16
 
-func living() []abi.Actor { return live[:liveCount] }
+const clockSlot slot = 0
+
+// crowd holds the actors that have appeared and not ended.
+var crowd struct {
+	table [abi.MaxLiving + 4]actor
+	live  [abi.MaxLiving + 4]slot // in order of appearance
+	count int
+	next  abi.Actor
+}
+
+func (s slot) actor() *actor { return &crowd.table[s] }
+func living() []slot         { return crowd.live[:crowd.count] }
+func owner() *actor          { return step.owner.actor() }
+
+// waitsForClock reports whether a's next step is the end of a delay, or the firing of a timer.
+func (a *actor) waitsForClock() bool { return a.next.Op == abi.OpTimeout || a.slot == clockSlot }
 
 func (a *actor) calls(c abi.Call) bool { return a.next.Op == abi.OpCall && abi.Call(a.next.Size) == c }
 
 // find returns the running goroutine's actor, or nil.
-func find(h *sched.Hart) *actor {
-	g := h.Frame.X[riscv64.G]
-	if a := &actors[run.owner]; a.g == g {
-		return a
+func find(h *sched.Hart) *actor { return actorOf(abi.Addr(h.Frame.X[riscv64.G])) }
+
+func actorOf(g abi.Addr) *actor {
+	if owner().g == g {
+		return owner()
 	}
-	for _, id := range living() {
-		if actors[id].g == g {
-			return &actors[id]
+	for _, s := range living() {
+		if s.actor().g == g {
+			return s.actor()
 		}
 	}
 	return nil
+}
+
+// numbered returns the living actor with that number, or nil.
+func numbered(id abi.Actor) *actor {
+	if id == abi.ClockActor {
+		return clockSlot.actor()
+	}
+	for _, s := range living() {
+		if s.actor().id == id {
+			return s.actor()
+		}
+	}
+	return nil
+}
+
+// admit makes an actor of a goroutine, with the origin of its go statement if that was seen.
+func admit(h *sched.Hart, g abi.Addr, o origin) *actor {
+	if crowd.count > Actors {
+		finish(h, abi.EndCrowded)
+	}
+	s := clockSlot + 1
+	for s.actor().g != 0 || s == step.owner {
+		s++
+	}
+	a := s.actor()
+	*a = actor{id: crowd.next, slot: s, g: g, since: run.steps}
+	crowd.live[crowd.count] = s
+	crowd.count++
+	crowd.next++
+	if a.id != abi.MainActor && !probes().Version1 {
+		born := abi.Entry{Op: abi.OpBorn, Actor: a.id, PC: o.site, Inside: o.inside, Value: uint64(word(g + probes().GoID))}
+		if a.servant = word(g+probes().GoPC) < probes().RuntimeEnd; a.servant {
+			born.Flags = abi.OfRuntime
+		}
+		record(born)
+		watchLibraries()
+	}
+	return a
 }
 
 // current returns the running goroutine's actor, which may be a new one.
 func current(h *sched.Hart) *actor {
 	a := find(h)
 	if a == nil {
-		if actorCount == abi.MaxActors || liveCount > Actors {
-			finish(h, abi.EndCrowded)
-		}
-		a = &actors[actorCount]
-		a.id, a.g = actorCount, h.Frame.X[riscv64.G]
-		live[liveCount] = a.id
-		actorCount++
-		liveCount++
+		a = admit(h, abi.Addr(h.Frame.X[riscv64.G]), origin{})
 	}
-	if a.id != run.owner && !a.held && !a.woken && run.planned {
+	if a != owner() && !a.held && !a.woken && run.planned {
 		a.woken = true
 		record(abi.Entry{Op: abi.OpWoken, Actor: a.id, Value: uint64(h.Self().Handle)})
 	}
@@ -77,10 +122,10 @@ func current(h *sched.Hart) *actor {
 // retire forgets an actor that has taken its last step.
 func retire(a *actor) {
 	a.g = 0
-	for i, id := range living() {
-		if id == a.id {
-			copy(live[i:], live[i+1:liveCount])
-			liveCount--
+	for i, s := range living() {
+		if s == a.slot {
+			copy(crowd.live[i:], living()[i+1:])
+			crowd.count--
 			break
 		}
 	}
@@ -110,7 +155,7 @@ func hold(h *sched.Hart, next abi.Entry, due virt.Time) *actor {
 		a.rank()
 
 		// Mostly the same actor goes on, and that needs no switch.
-		if sched.RL.Head == sched.None && run.planned && a.id == run.owner && !disturbed && !linux.Ending() {
+		if sched.RL.Head == sched.None && run.planned && a == owner() && !step.disturbed && !linux.Ending() {
 			if next := choose(h); next == a {
 				a.granted = true
 			} else {
@@ -125,10 +170,6 @@ func hold(h *sched.Hart, next abi.Entry, due virt.Time) *actor {
 	a.granted, a.held = false, false
 	return a
 }
-
-// disturbed says that this step has asked something of Go's runtime, which may
-// have left a thread asleep that must finish first.
-var disturbed bool
 
 // release starts the step of a, or resumes a runaway if a is nil.
 func release(h *sched.Hart, a *actor) {
@@ -146,57 +187,77 @@ func release(h *sched.Hart, a *actor) {
 }
 
 // begin makes the next step a's.
-func begin(h *sched.Hart, a *actor) *actor {
-	if run.steps++; run.steps > plan().Steps || exchange().Entries+4*abi.MaxActors > uint64(plan().Capacity) {
+func begin(h *sched.Hart, a *actor, flags abi.EntryFlags) *actor {
+	const mostInAStep = 16 * abi.MaxLiving // entries, besides the libraries'
+	run.steps++
+	if run.steps-library.steps > plan().Steps || exchange().Entries+mostInAStep > uint64(plan().Capacity) {
 		finish(h, abi.EndSteps)
 	}
-	run.owner, runaways.ticks, a.since = a.id, 0, run.steps
-	disturbed, starting = false, true
+	step.owner, step.first, step.flags, step.ticks = a.slot, 0, flags|abi.StartsStep, 0
+	step.disturbed, step.roomy, step.locked = false, false, 0
+	a.since = run.steps
 	return a
 }
 
+// longestHeld returns the actor to let go for the runtime's sake. One that waits
+// for all others to come to rest is the last.
 func longestHeld() (oldest *actor) {
-	for _, id := range living() {
-		if a := &actors[id]; a.held && (oldest == nil || a.since < oldest.since) {
+	for _, s := range living() {
+		a := s.actor()
+		if a.held && (oldest == nil || oldest.goesLast() || a.since < oldest.since && !a.goesLast()) {
 			oldest = a
 		}
 	}
 	return oldest
 }
 
+func (a *actor) goesLast() bool {
+	return a.calls(abi.CallSettle) || a.next.Op == abi.OpExit && plan().Linger != 0
+}
+
 // survey finds out who can take a step.
 func survey() {
-	var settler *actor
+	if a := owner(); a.g != 0 && !a.held && !runaways.aside[a.pid] && step.first != 0 {
+		entry(step.first - 1).Flags |= abi.Blocks
+	}
+	var last *actor
 	busy := runaways.count > 0
-	for _, id := range living() {
-		a := &actors[id]
+	for _, s := range living() {
+		a := s.actor()
 		t := a.pid.TCB()
-		timed := !a.held && t.Place == sched.Blocked && t.Alarm() != virt.Never && t.Stateword.X[riscv64.G] == a.g
+		timed := !a.held && t.Place == sched.Blocked && t.Alarm() != virt.Never && t.Stateword.X[riscv64.G] == uint64(a.g)
 		if timed && a.next.Op != abi.OpTimeout {
-			a.next, a.due = abi.Entry{Op: abi.OpTimeout, Actor: id, Addr: abi.Addr(t.Object), PC: t.Site}, t.Alarm()
+			a.next, a.due = abi.Entry{Op: abi.OpTimeout, Actor: a.id, Addr: abi.Addr(t.Object), PC: t.Site}, t.Alarm()
 			a.rank()
 		}
 		a.woken = false
-		if a.held && a.calls(abi.CallSettle) {
-			settler = a
+		if a.held && a.goesLast() && last == nil {
+			last = a
 			continue
 		}
 		a.setEnabled((timed || a.held && !a.spinning) && !t.Suspended)
 		busy = busy || a.enabled
 	}
-	if settler != nil {
-		settler.setEnabled(!busy)
+	if step.disturbed || step.owner == clockSlot {
+		surveyTimers()
 	}
-	if disturbed || run.owner == abi.ClockActor {
-		clock := &actors[abi.ClockActor]
-		clock.pid = sched.None
-		for p := sched.Main; p < sched.Threads(); p++ {
-			if at := p.TCB().Alarm(); linux.Polling(p) && at != virt.Never {
-				clock.pid, clock.due, clock.next = p, at, abi.Entry{Op: abi.OpTimer}
-				clock.rank()
-				note(abi.NoteTimers)
-			}
+	if last != nil && last.next.Op == abi.OpExit {
+		last.setEnabled(mayExit(last, busy || clockSlot.actor().enabled))
+	} else if last != nil {
+		last.setEnabled(!busy)
+	}
+}
+
+// surveyTimers finds the thread of Go's runtime that waits for its next timer.
+func surveyTimers() {
+	clock := clockSlot.actor()
+	clock.pid = sched.None
+	for p := sched.Main; p < sched.Threads(); p++ {
+		if at := p.TCB().Alarm(); linux.Polling(p) && at != virt.Never {
+			clock.pid, clock.due, clock.next = p, at, abi.Entry{Op: abi.OpTimer}
+			clock.rank()
+			note(abi.NoteTimers)
 		}
-		clock.setEnabled(clock.pid != sched.None)
 	}
+	clock.setEnabled(clock.pid != sched.None)
 }

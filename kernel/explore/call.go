@@ -7,13 +7,13 @@ import (
 	"pvos/sched"
 )
 
-// called is the index, plus 1, of the entry for the call being served.
-var called uint64
-
 // Call returns when the kernel call that the running thread makes is the explorer's choice.
 func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) {
-	called = 0
-	run.begun = run.begun || c == abi.CallBegin
+	run.called = 0
+	if c == abi.CallBegin && !run.begun {
+		run.begun = true
+		findWindow(abi.Addr(a))
+	}
 	if t := h.Self(); !run.begun || t.Handle == 0 || t.Lent || !isStep(c) {
 		return
 	}
@@ -42,7 +42,7 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 		self.progress()
 		changed(self, anyCall, anyCall)
 	}
-	called = exchange().Entries
+	run.called = exchange().Entries
 }
 
 // isStep reports whether a call can affect another process, or be affected by one.
@@ -56,8 +56,8 @@ func isStep(c abi.Call) bool {
 
 // Returned logs the result of a call that did not block.
 func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call, r abi.Result) {
-	if called != 0 {
-		entry(called - 1).Value = uint64(r)
+	if run.called != 0 {
+		entry(run.called - 1).Value = uint64(r)
 	}
 	switch {
 	case !run.planned:
@@ -82,6 +82,7 @@ func Syscall(h *sched.Hart) {
 	case linux.SysExitGroup:
 		if x[riscv64.A0] == 0 { // others may still have a failure in them
 			exit := abi.Entry{Op: abi.OpExit}
+			exchange().Exiting = true
 			hold(h, exit, 0).do(exit)
 		}
 	case linux.SysYield:
@@ -95,7 +96,7 @@ func Syscall(h *sched.Hart) {
 			a.looks = 0 // a loop that prints, or watches the clock, does not spin
 		}
 	}
-	disturbed = true
+	step.disturbed = true
 }
 
 // Fenced sees a suspended process come back to its own code.

@@ -6,6 +6,9 @@
 // next hold, whoever it wakes up to theirs, and the runtime's housekeeping.
 // So processes block and wake in the real kernel, and channels are Go's own.
 //
+// A library's accesses to memory are not choices. They ride on a step, in which
+// nothing may come after the actor has let another go on.
+//
 // There is one hart, and the timer never preempts.
 package explore
 
@@ -33,9 +36,28 @@ var (
 var run struct {
 	begun, planned bool
 	steps          uint32
-	owner          abi.Actor // of the present step
+	waits          uint32 // steps in which a delay ended or a timer fired
+	leaps          uint32 // those of them in which the clock leapt
+	called         uint64 // the index, plus 1, of the entry for the call being served
+	futile         int    // steps that spinners have taken since anything changed
+}
 
-	lulls int // rounds of the runtime's housekeeping in this step
+// step is the state of the present step.
+var step struct {
+	owner slot
+	first uint64         // the index, plus 1, of its first entry; 0 until that is there
+	flags abi.EntryFlags // for that entry
+	lulls int            // rounds of the runtime's housekeeping
+	ticks int            // of the timer
+
+	disturbed bool     // it has asked something of Go's runtime, which may have left a thread asleep that must finish first
+	yielded   bool     // it is a Yield
+	roomy     bool     // a library's accesses may ride on it
+	locked    abi.Addr // the mutex that a library began it by locking
+
+	// Its last write to memory is completed when it is over.
+	write  uint64 // the index, plus 1
+	before uint64
 }
 
 func exchange() *abi.Exchange { return riscv64.At[abi.Exchange](shared) }
@@ -50,7 +72,7 @@ func Init(exchange abi.Addr, actors int, report func(*sched.Hart, abi.Status)) {
 	riscv64.SetFunc(&sched.Idle.Unstick, quiet)
 	riscv64.SetFunc(&linux.OnExit, exit)
 	console.EndInput()
-	actorCount = abi.MainActor
+	crowd.next = abi.MainActor
 }
 
 func always() bool { return true }
@@ -64,7 +86,7 @@ func quiet(h *sched.Hart) {
 		if !run.planned {
 			turn(h)
 		}
-		run.lulls = 0
+		step.lulls = 0
 		release(h, choose(h))
 	}
 }
@@ -85,13 +107,14 @@ func housekeeper() (first sched.PID) {
 // stop the world, which a held actor cannot do; then one is let go, unchosen.
 func stalled(h *sched.Hart) bool {
 	const patience = 30 // more than a panic needs
-	if run.lulls++; run.lulls < patience || actors[run.owner].granted || !run.planned || linux.Ending() {
+	if step.lulls++; step.lulls < patience || owner().granted || !run.planned || linux.Ending() {
 		return false
 	}
 	a := longestHeld()
 	if a != nil {
 		note(abi.NoteWorldStopped)
-		release(h, begin(h, a))
+		settle()
+		release(h, begin(h, a, abi.Unchosen))
 	}
 	return a != nil
 }
@@ -108,11 +131,12 @@ func turn(h *sched.Hart) {
 	riscv64.FlushTLB()
 	virt.ClearIPI(int(h.ID))
 	h.StartClock()
-	run.planned, linux.Quiet = true, !plan().Final
+	run.planned, linux.Quiet = true, !plan().Final && !plan().Loud
 }
 
 // finish ends the schedule. It does not return.
 func finish(h *sched.Hart, why abi.Ending) {
+	settle()
 	exchange().Ending = why
 	switch {
 	case !plan().Final:
@@ -130,9 +154,9 @@ func exit(h *sched.Hart, status abi.Status) {
 	x.Ending, x.Status, x.Caller = abi.EndExit, status, abi.Addr(h.Frame.X[riscv64.RA])
 	settle()
 	// A panic exits from the thread's own stack, so only the thread tells whose it was.
-	for _, id := range living() {
-		if a := &actors[id]; a.pid == h.PID && !a.held && (h.Self().Handle != 0 || id == run.owner) {
-			x.Last = id
+	for _, s := range living() {
+		if a := s.actor(); a.pid == h.PID && !a.held && (h.Self().Handle != 0 || a == owner()) {
+			x.Last = a.id
 		}
 	}
 	if run.planned && !plan().Final {

@@ -30,15 +30,6 @@ func recordName(text abi.Addr, length uint64) {
 	vm.Copy(text, name.Bytes[:name.Len], false)
 }
 
-// The step's last entry for memory is completed when the step is over.
-var (
-	starting bool // the step has no entry yet
-	open     struct {
-		entry  uint64 // its index plus 1
-		before uint64
-	}
-)
-
 // value returns the word that e concerns, if it is no more than a word.
 func value(e *abi.Entry) (v uint64) {
 	if e.Size == 1 { // the compiler does not say how wide a single value is
@@ -51,37 +42,43 @@ func value(e *abi.Entry) (v uint64) {
 
 // do logs one thing that a does in its step.
 func (a *actor) do(e abi.Entry) {
-	if e.Actor = a.id; starting {
-		e.Flags |= abi.StartsStep
-		starting = false
+	if e.Actor = a.id; step.first == 0 {
+		e.Flags |= step.flags
+		step.first = exchange().Entries + 1
 	}
 	switch {
 	case e.Op <= abi.OpSpinLock:
 		e.Value = value(&e)
 		if e.Op != abi.OpRead && e.Op != abi.OpLoad {
-			open.entry, open.before = exchange().Entries+1, e.Value
+			step.write, step.before = exchange().Entries+1, e.Value
 		}
 	case e.Op == abi.OpTimeout && e.Addr == 0:
 		changed(a, anyCall, anyCall)
 	case e.Op == abi.OpCall: // whose effect is known only from its result
-		yielded = abi.Call(e.Size) == abi.CallYield
+		step.yielded = abi.Call(e.Size) == abi.CallYield
+	case e.Op == abi.OpLibrary:
 	default:
+		if e.Op == abi.OpSync || e.Op == abi.OpOnce {
+			vm.Load(e.Addr, &e.Value)
+		}
 		a.progress()
 		changed(a, object(&e), object(&e))
 	}
+	step.roomy = leavesRoom(&e)
 	record(e)
 }
 
-// settle completes the entry of a write that has now happened.
+// settle completes the log of what the running actor has done.
 func settle() {
-	if open.entry == 0 {
+	shutWindow()
+	if step.write == 0 {
 		return
 	}
-	e := entry(open.entry - 1)
-	open.entry = 0
-	if e.Value = value(e); e.Value != open.before || e.Size > 8 || e.Flags&abi.OfMap != 0 {
+	e, a := entry(step.write-1), owner()
+	step.write = 0
+	if e.Value = value(e); e.Value != step.before || e.Size > 8 || e.Flags&abi.OfMap != 0 {
 		e.Flags |= abi.Changed
-		actors[e.Actor].progress()
-		changed(&actors[e.Actor], e.Addr&^7, e.Addr+abi.Addr(e.Size)-1)
+		a.progress()
+		changed(a, e.Addr&^7, e.Addr+abi.Addr(e.Size)-1)
 	}
 }

@@ -10,20 +10,26 @@ import (
 // A loop that touches nothing shared makes a step that may never end. Its thread,
 // a runaway, is set aside, and goes on when no actor can.
 var runaways struct {
-	ticks   int // of the timer, in this step
-	overrun int // ticks past a step's share, in all
+	overrun uint32 // ticks past a step's share, in all
 	count   int
 	aside   [abi.MaxThreads]bool
 	last    sched.PID // to go on
 }
 
-// Tick serves the timer, whose period is two million instructions.
+// ticksFor returns the instructions that are allowed for so many steps, in ticks.
+func ticksFor(steps uint32) uint32 { return steps / abi.StepsPerTick }
+
+// Tick serves the timer.
 func Tick(h *sched.Hart) {
 	const long = 10
-	if runaways.ticks++; runaways.ticks < long || !run.planned || linux.Ending() {
+	if run.planned {
+		exchange().Ticks++
+	}
+	if step.ticks++; step.ticks < long || !run.planned || linux.Ending() {
 		return
 	}
-	if runaways.overrun++; runaways.overrun > max(int(plan().Steps)/4000, long) {
+	if runaways.overrun++; runaways.overrun > max(ticksFor(plan().Steps), long) {
+		settle()
 		record(abi.Entry{Op: abi.OpWoken, Actor: current(h).id, PC: h.Frame.PC + 1, Value: uint64(h.Self().Handle)})
 		finish(h, abi.EndRunaway)
 	}
@@ -32,6 +38,9 @@ func Tick(h *sched.Hart) {
 		if !runaways.aside[h.PID] {
 			runaways.aside[h.PID] = true
 			runaways.count++
+		}
+		if a := find(h); a != nil {
+			a.pid = h.PID
 		}
 		h.Park(virt.Never)
 	}

@@ -38,7 +38,7 @@ func object(e *abi.Entry) abi.Addr {
 // watch decides whether a, which has just been held, spins.
 func (a *actor) watch(h *sched.Hart) {
 	now := look{pc: a.next.PC, object: object(&a.next)}
-	if a.next.Op == abi.OpCall && !polls(abi.Call(a.next.Size)) || a.next.Op == abi.OpTimeout || a.next.Op == abi.OpSync {
+	if a.next.Op == abi.OpCall && !polls(abi.Call(a.next.Size)) || a.next.Op == abi.OpTimeout || a.next.Op == abi.OpSync || a.next.Op == abi.OpLibrary {
 		return
 	}
 	for i := range a.looked[:a.looks] {
@@ -106,21 +106,18 @@ func hashStack(h *sched.Hart) uint64 {
 	return hash | 1
 }
 
-// futile counts the steps that spinners have taken since anything changed.
-var futile int
-
 // progress records that a has done something that a mere spinner does not.
 func (a *actor) progress() {
 	if a.forced {
 		note(abi.NoteNotSpinning)
 	}
-	a.looks, a.forced, futile = 0, false, 0
+	a.looks, a.forced, run.futile = 0, false, 0
 }
 
 // changed lets those go on who looked at any of the words from one to another.
 func changed(by *actor, from, to abi.Addr) {
-	for _, id := range living() {
-		a := &actors[id]
+	for _, s := range living() {
+		a := s.actor()
 		for i := 0; i < a.looks && a != by; i++ {
 			if word := a.looked[i].object; from <= word && word <= to {
 				a.looks, a.spinning, a.forced = 0, false, false

@@ -70,7 +70,7 @@ func TestExploreAccusesNoRightProgram(t *testing.T) {
 	for _, c := range []struct{ scenario, runs, uncontrolled string }{
 		{"once", "100", "exhausted"}, {"locker", "100", "exhausted"}, {"syncmap", "100", "exhausted"},
 		{"pull", "100", "exhausted"}, {"print", "100", "exhausted"},
-		{"context", "40", ""}, {"goroutines", "10", ""}, {"long", "3", ""},
+		{"context", "40", "exhausted"}, {"goroutines", "10", ""}, {"long", "3", ""},
 		{"pipe", "40", "select"}, {"timers", "40", "timers"}, {"input", "3", "standard input"},
 		{"daemon", "3", "long computation"}, {"collect", "2", "stopping the world"},
 	} {
@@ -89,9 +89,9 @@ func TestExploreAccusesNoRightProgram(t *testing.T) {
 func TestExploreTellsTheATMStory(t *testing.T) {
 	t.Parallel()
 	r := exploreScenario(t, 122, "atm")
-	story := `(?m)^ +\| reads balance = 1000 +\| +\| main.go:\d+ .*balance -= 100.*\n` +
-		` +\| +\| reads balance = 1000 +\| main.go:\d+ .*balance \+= 200.*\n` +
-		` +\| +\| writes balance = 1200 \|.*\n +\| writes balance = 900 +\|`
+	story := `(?m)^  \| +reads balance = 1000 +main.go:\d+ .*balance -= 100.*\n` +
+		`  \| +\| +reads balance = 1000 +main.go:\d+ .*balance \+= 200.*\n` +
+		`  \| +\| +writes balance = 1200 .*\n  \| +writes balance = 900 `
 	if !regexp.MustCompile(story).MatchString(r.Stderr) {
 		t.Fatalf("want alice and bob to read, then both to write, got %v", r.Result)
 	}
@@ -120,7 +120,7 @@ func TestExploreTellsTheATMStory(t *testing.T) {
 
 func TestExploreTheRaceDemo(t *testing.T) {
 	t.Parallel()
-	harness.Run(t, "explore", "race").Want(t, 122, "data race on balance", "pvos run -replay pv1-")
+	harness.Run(t, "explore", "race").Want(t, 122, "data race on balance", "pvos run -replay pv2-")
 
 	// The go command records a program of one file under another name.
 	source, err := os.ReadFile(filepath.Join(harness.Root(), "demos", "race", "main.go"))

@@ -17,7 +17,15 @@ func (w *workspace) instrument(p *plan) (flags []string, err error) {
 			return nil, err
 		}
 	}
-	flags = append(flags, "-gcflags=container/...="+hookFlags)
+	if w.Version1 {
+		flags = append(flags, "-gcflags=container/...="+hookFlags)
+	} else {
+		flags = append(flags, "-gcflags=all="+hookFlags)
+		for _, pattern := range unwatched {
+			flags = append(flags, "-gcflags="+pattern+"=")
+		}
+		flags = append(flags, "-gcflags=internal/reflectlite="+hookFlags) // it swaps for sort.Slice
+	}
 	for _, pkg := range p.own {
 		isPart := slices.ContainsFunc(p.parts, func(part listed) bool { return plain(part.ImportPath) == pkg })
 		if w.Unwatched && !isPart { // nor may it inline the others' code, which would then be out of sight
@@ -30,3 +38,11 @@ func (w *workspace) instrument(p *plan) (flags []string, err error) {
 }
 
 const hookFlags = "-race -d=checkptr=0"
+
+// unwatched are the packages that get no hooks: pvos and what lies beneath it,
+// those whose work the explorer knows by its probes, and those that only compute.
+var unwatched = []string{
+	pvosModule + "/...", "github.com/usbarmory/...", "runtime/...", "internal/...", "syscall", "os/...",
+	"sync/...", "time",
+	"math", "math/bits", "unicode/...",
+}

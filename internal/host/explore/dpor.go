@@ -102,8 +102,7 @@ func (t *tree) want(n *node, actors ...abi.Actor) {
 
 // grow adds what a branch's run shows to be worth trying.
 func (t *tree) grow(b branch, r *run) {
-	const mostSteps, mostClocks = 20_000, 4_000_000
-	if len(r.steps) > mostSteps || len(r.steps)*len(r.actors) > mostClocks {
+	if !r.tractable() || r.ending == abi.EndCrowded {
 		t.abandoned, t.todo = true, nil
 	}
 	if t.abandoned || r.last() == 0 {
@@ -123,7 +122,7 @@ func (t *tree) grow(b branch, r *run) {
 		path[n.depth+1] = n
 	}
 
-	h := newHistory(r, true)
+	h := newHistory(r)
 	for i := stepIndex(1); i <= r.last(); i++ {
 		c := h.begin(i)
 		if i <= b.from.depth {

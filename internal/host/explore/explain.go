@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -10,78 +11,163 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/host/display"
 	"pvos/internal/host/image"
+	"pvos/internal/host/subject"
 )
 
-// A teller puts a failed run into words.
+// A Style says how to tell a failure. The zero value is the default.
+type Style struct {
+	Width int // in characters; 0 is 80
+	Rows  int // the most that the table has, the last ones; 0 is 20
+
+	// Hide picks the code that only keeps a check's books. Its steps are left out
+	// of the table, as are all that are not at a line of the program's.
+	Hide func(image.Location) bool
+}
+
+// An Explanation is a failure in words.
+type Explanation struct {
+	Message string // one line
+	Story   string // the Table, and then the Ending
+	Table   string // how it came about
+	Ending  string // what went wrong, with its lines
+
+	Remarks []Remark // of a lab's check, up to the failure
+	Waiting []Wait   // all who were blocked or suspended in the end
+}
+
+// A Remark is what a lab's check has said for one of its processes.
+type Remark struct{ Who, Text string }
+
+// A teller puts a run into words.
 type teller struct {
 	*run
-	program     *Program
-	firstWrites map[abi.Addr]abi.Addr // where each address was first written
+	Style
+	setup    setup
+	program  *Program
+	subjects *subject.Index
+
+	heads   map[abi.Actor]Head  // of those that are not named for their number
+	objects map[abi.Addr]string // the kernel's, by handle
+
+	// These are made when they are needed.
+	uses       map[abi.Addr][]abi.Entry
+	sites      map[use]bool
+	lockStates map[abi.Addr]*lock
 }
 
-// explain returns the failure in a line, and the story of how it came about.
-func explain(p *Program, s setup, r *run) (message, story string) {
-	t := teller{r, p, r.firstWrites()}
-	var ending string
-	switch r.verdict {
+func newTeller(p *Program, s setup, r *run, style Style) *teller {
+	style.Width, style.Rows = cmp.Or(style.Width, 80), cmp.Or(style.Rows, 20)
+	t := &teller{
+		run: r, Style: style, setup: s, program: p, subjects: subject.NewIndex(p.Image),
+		heads: map[abi.Actor]Head{}, objects: map[abi.Addr]string{},
+	}
+	t.nameAll()
+	return t
+}
+
+func (t *teller) explain() (e Explanation) {
+	switch t.verdict {
 	case Race:
-		message, ending = t.race()
+		e.Message, e.Ending = t.race()
 	case Panic:
-		message, ending = t.panic()
-	case Deadlock:
-		var waits []string
-		waits, ending = t.leftOver()
-		message = "deadlock: " + strings.Join(waits[:min(len(waits), 6)], "; ")
+		e.Message, e.Ending = t.panic()
+	case Failed:
+		e.Message, e.Ending = t.failedTest()
+	case Deadlock, Leak:
+		e.Message, e.Ending = t.blockage()
 	case Livelock:
-		_, ending = t.leftOver()
-		switch r.ending {
-		case abi.EndSpinning:
-			message = "livelock: all who can run only spin, on something that nobody will change"
-		case abi.EndRunaway:
-			message, ending = t.runaway()
-		default:
-			message = fmt.Sprintf("livelock: no end within %d steps, though everyone had turns (if it only needs more, raise -steps)", s.steps)
+		e.Message, e.Ending = t.livelock()
+	}
+	e.Table = t.table()
+	e.Story = strings.TrimPrefix(e.Table+"\n"+e.Ending, "\n")
+	e.Waiting = t.waits(slices.DeleteFunc(t.unfinished(), func(id abi.Actor) bool { return !t.actors[id].blocked && !t.actors[id].suspended }))
+	for _, s := range t.steps[:t.storyEnd()+1] {
+		for _, entry := range s.entries {
+			if entry.Op == abi.OpRemark {
+				e.Remarks = append(e.Remarks, Remark{t.name(entry.Actor), t.remark(entry)})
+			}
 		}
 	}
-	return message, t.story() + "\n" + ending
+	return e
 }
 
-func (t teller) locate(pc abi.Addr) image.Location { return t.program.Locate(pc - 1) }
+func (t *teller) remark(e abi.Entry) string {
+	if e.Value >= uint64(len(t.remarks)) { // the log was full
+		return ""
+	}
+	return display.Name(t.remarks[e.Value])
+}
+
+func (t *teller) locate(pc abi.Addr) image.Location { return t.program.Locate(pc - 1) }
+
+// shown reports whether a place is one of the program's that the story may tell of.
+func (t *teller) shown(at image.Location) bool { return at.Own && (t.Hide == nil || !t.Hide(at)) }
+
+// sentence fits text to the width, at a depth of indentation.
+func (t *teller) sentence(depth int, text string) string {
+	indent := strings.Repeat(margin, depth)
+	return wrap(text, t.Width, indent, indent+margin)
+}
 
 // quote returns a line of the program, indented, or nothing if it is a library's.
-func (t teller) quote(at image.Location) string {
+func (t *teller) quote(at image.Location) string {
 	if !at.Own {
 		return ""
 	}
-	return fmt.Sprintf("      %v:  %s\n", at, t.source(at))
+	place := fmt.Sprintf("      %v:  ", at)
+	return place + clip(t.source(at), max(t.Width-length(place), leastSource)) + "\n"
 }
 
-func (t teller) source(at image.Location) string {
+func (t *teller) source(at image.Location) string {
 	return display.Text(strings.ReplaceAll(t.program.Source(at), "\t", " "))
 }
 
-func (t teller) race() (message, ending string) {
+func (t *teller) race() (message, ending string) {
 	race := t.races[0]
 	var sides []string
-	name := "shared memory"
+	var name string
 	for _, a := range []accessAt{race.first, race.second} {
-		e, verb := t.entry(a), "reads"
-		if a.writes {
+		e, verb, object := t.entry(a), "reads", " it"
+		_, function := t.function(e)
+		switch {
+		case e.Sync == abi.SyncAdd:
+			verb, object = "calls Add", " while the counter is zero"
+		case e.Sync == abi.SyncWait:
+			verb, object = "calls Wait", ""
+		case a.writes:
 			verb = "writes"
 		}
-		if v := t.variable(e); v != "" {
+		// What a function does to its argument, it may as well do to something else.
+		inside := e.Flags&abi.InLibrary != 0 || !t.program.Frames(e.PC - 1)[0].Own
+		if v := t.variable(e); v != "" && (name == "" || !inside) && (!inside || t.isAbout(e)) {
 			name = v
 		}
-		who, at := t.actors[e.Actor].name, t.locate(e.PC)
+		if inside && e.Op != abi.OpSync && function != "" {
+			object += ", inside " + function
+		}
+		who, at := t.name(e.Actor), t.locate(e.PC)
 		sides = append(sides, fmt.Sprintf("%s %s at %v", who, verb, at))
-		ending += fmt.Sprintf("  %s %s it\n%s", who, verb, t.quote(at))
+		ending += t.sentence(1, who+" "+verb+object) + t.quote(at)
 	}
+	if first := t.entry(race.first); first.Flags&abi.OfMap != 0 {
+		name = cmp.Or(name, "a map")
+	} else if first.Op == abi.OpSync {
+		name = cmp.Or(name, "a WaitGroup")
+	}
+	name = cmp.Or(name, "shared memory")
 	message = fmt.Sprintf("data race on %s: %s", name, strings.Join(sides, ", and "))
-	ending = fmt.Sprintf("Nothing orders these two accesses to %s:\n%s", name, ending)
+	ending = t.sentence(0, "Nothing orders these two accesses to "+name+":") + ending
 	if crash := crashLine.FindString(t.stderr); crash != "" {
-		ending += fmt.Sprintf("This schedule goes on to fail: %s\n", display.Text(crash))
+		ending += t.sentence(0, "This schedule goes on to fail: "+display.Text(crash))
 	}
 	return message, ending
+}
+
+// isAbout reports whether a library's access is fairly named for what the program
+// called it on: a method's receiver, or a function's only argument.
+func (t *teller) isAbout(e abi.Entry) bool {
+	called := t.candidates(e)
+	return len(called) == 1 && !called[0].Several && !strings.ContainsAny(called[0].Text, "(\"`")
 }
 
 var (
@@ -89,7 +175,7 @@ var (
 	frameLine = regexp.MustCompile(`(?m)^\t(.+):(\d+)( \+0x.*)?$`)
 )
 
-func (t teller) panic() (message, ending string) {
+func (t *teller) panic() (message, ending string) {
 	at := crashLine.FindStringIndex(t.stderr)
 	switch {
 	case at == nil && t.status == 0:
@@ -100,59 +186,69 @@ func (t teller) panic() (message, ending string) {
 	message = display.Text(t.stderr[at[0]:at[1]])
 	who := "a goroutine"
 	if t.ender != abi.ClockActor && int(t.ender) < len(t.actors) {
-		who = t.actors[t.ender].name
+		who = t.name(t.ender)
 	}
-	ending = fmt.Sprintf("Then %s fails: %s\n", who, message)
+	var place image.Location
 	for _, frame := range frameLine.FindAllStringSubmatch(t.stderr[at[1]:], -1) {
-		if place := t.program.File(frame[1]); place.Own {
-			place.Line, _ = strconv.Atoi(frame[2])
-			return message, ending + t.quote(place)
+		in := t.program.File(frame[1])
+		in.Line, _ = strconv.Atoi(frame[2])
+		if in.Own && !place.Own || t.shown(in) && !t.shown(place) {
+			place = in
 		}
+	}
+	return message, t.sentence(0, "Then "+who+" fails: "+message) + t.quote(place)
+}
+
+// Summary puts the first few waits in a line.
+func Summary(waits []Wait) string { return summary(waits, true) }
+
+func summary(waits []Wait, withPlaces bool) string {
+	const most = 6
+	var parts []string
+	for _, w := range waits[:min(len(waits), most)] {
+		if !withPlaces {
+			w.At = image.Location{}
+		}
+		parts = append(parts, w.String())
+	}
+	if len(waits) > most {
+		parts = append(parts, fmt.Sprintf("and %d more", len(waits)-most))
+	}
+	return strings.Join(parts, "; ")
+}
+
+// leftBlocked tells of those who are stuck.
+func (t *teller) leftBlocked() []Wait {
+	told := t.unfinished()
+	return t.waits(slices.DeleteFunc(t.stuck(), func(id abi.Actor) bool { return len(told) > 0 && !slices.Contains(told, id) }))
+}
+
+func (t *teller) blockage() (message, ending string) {
+	waits := t.leftBlocked()
+	message, ending = fmt.Sprintf("%v: %s", t.verdict, summary(waits, t.ending != abi.EndDeadlock)), t.inTheEnd(waits)+t.cycles()
+	if t.verdict == Leak {
+		ending = "After main has returned, these are blocked for ever" + strings.TrimPrefix(ending, "In the end")
+	}
+	if t.endless() {
+		ending += t.sentence(0, fmt.Sprintf("Others ran on for %d steps, and none of those ended the wait. If it only needs more, raise -steps.", t.last()))
 	}
 	return message, ending
 }
 
-func (t teller) runaway() (message, ending string) {
-	entries := t.steps[t.last()].entries
-	e := entries[len(entries)-1]
-	who := t.actors[min(int(e.Actor), len(t.actors)-1)].name
-	return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared (if it only needs longer, raise -steps)", who),
-		fmt.Sprintf("Then %s runs on for ever.\n%s", who, t.quote(t.locate(e.PC)))
-}
-
-// leftOver says what each actor that has not ended was last doing.
-func (t teller) leftOver() (waits []string, ending string) {
-	suspended := map[abi.Addr]bool{}
-	for _, s := range t.steps[1:] {
-		if e := s.entries[0]; e.Op == abi.OpCall && abi.Result(e.Value) == abi.OK && slices.Contains([]abi.Call{abi.CallSuspend, abi.CallResume}, abi.Call(e.Size)) {
-			suspended[e.Addr] = abi.Call(e.Size) == abi.CallSuspend
-		}
+func (t *teller) livelock() (message, ending string) {
+	if t.ending == abi.EndRunaway {
+		entries := t.steps[t.last()].entries
+		e := entries[len(entries)-1]
+		return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared (if it only needs longer, raise -steps)", t.name(e.Actor)),
+			t.sentence(0, "Then "+t.name(e.Actor)+" runs on for ever.") + t.quote(t.locate(e.PC))
 	}
-	ending = "In the end:\n"
-	for _, a := range t.actors[abi.MainActor:] {
-		var e abi.Entry
-		if a.last != 0 {
-			e = t.steps[a.last].entries[0]
-		}
-		var doing string
-		switch blocked := e.Op == abi.OpCall && abi.Result(e.Value) == abi.Interrupted; {
-		case e.Op == abi.OpGoexit:
-			continue
-		case suspended[a.process]:
-			doing = "is suspended"
-		case t.verdict == Livelock && !(blocked && t.last()-a.last > 1000):
-			doing = "gets no further"
-		case blocked:
-			doing = "waits in " + t.call(e)
-		default:
-			doing = "waits in Go's runtime"
-		}
-		if waits = append(waits, a.name+" "+doing); len(waits) <= 12 {
-			ending += fmt.Sprintf("  %s %s\n%s", a.name, doing, t.quote(t.locate(e.PC)))
-		}
+	switch t.ending {
+	case abi.EndSpinning:
+		message = "livelock: all who can run only spin, on something that nobody will change"
+	case abi.EndTicking:
+		message = fmt.Sprintf("livelock: no end within %d steps, which only wait for the clock again and again (if it only needs more, raise -steps)", t.last())
+	default:
+		message = fmt.Sprintf("livelock: no end within %d steps, though everyone had turns (if it only needs more, raise -steps)", t.setup.steps)
 	}
-	if len(waits) > 12 {
-		ending += fmt.Sprintf("  and so do %d more\n", len(waits)-12)
-	}
-	return waits, ending
+	return message, t.inTheEnd(t.waits(t.unfinished())) + t.cycles()
 }

@@ -18,25 +18,28 @@ type setup struct {
 	steps       int
 	ignoreRaces bool
 	mustReturn  bool
+	tests       bool // the program is a folder's tests
+	version1    bool // the steps are those of a version 1 token
 }
 
 // A plan is how to run one schedule; abi.Plan documents it.
 type plan struct {
-	segments               []abi.Segment
-	strategy               abi.Strategy
-	seed, luck             uint64
-	patience, length       int
-	depth                  int
-	hasty, thorough, crowd bool
-	racy, interesting      *abi.SiteSet
-	counts                 []uint16
-	avoid                  []abi.Actor
+	segments                 []abi.Segment
+	strategy                 abi.Strategy
+	seed, luck               uint64
+	patience, length, linger int
+	depth                    int
+	hasty, thorough, crowd   bool
+	compare, loud            bool
+	racy, interesting        *abi.SiteSet
+	counts                   []uint16
+	avoid                    []abi.Actor
 }
 
 // usualPatience is long enough that a small program is never preempted for it.
 const usualPatience = 2000
 
-func (s setup) logCapacity() int { return 3*s.steps + 8*abi.MaxActors }
+func (s setup) logCapacity() int { return 3*s.steps + abi.MaxLibrary + 64*abi.MaxLiving }
 
 // configure prepares a machine for the explorer, and returns where its Exchange will be.
 func (s setup) configure(c *qemu.Config, p *Program) abi.Addr {
@@ -56,14 +59,19 @@ func exchangeAt(m *qemu.Machine, at abi.Addr) exchange {
 	return exchange{(*abi.Exchange)(unsafe.Pointer(&m.At(at)[0]))}
 }
 
+// describe tells the guest of its code, once.
+func (x exchange) describe(p *Program) { x.NumFunctions = uint64(copy(x.Functions[:], p.functions)) }
+
 func (x exchange) put(s setup, p *plan) {
-	x.Entries, x.Ending, x.Notes, x.Status, x.Caller, x.Last = 0, 0, 0, 0, 0, 0
+	x.Entries, x.Ending, x.Notes, x.Status, x.Caller, x.Last, x.Ticks, x.Exiting = 0, 0, 0, 0, 0, 0, 0, false
 	to := &x.Plan
 	to.Seed, to.Luck, to.Strategy, to.Depth = p.seed, p.luck, p.strategy, uint8(p.depth)
 	to.Hasty, to.Thorough, to.Crowd = p.hasty, p.thorough, p.crowd
+	to.Compare, to.Loud, to.Linger = p.compare, p.loud, uint32(p.linger)
 	to.Steps, to.Capacity = uint32(s.steps), uint32(s.logCapacity())
 	to.Patience, to.Length = uint32(max(p.patience, usualPatience)), uint32(p.length)
 	to.NumSegments = uint64(copy(to.Segments[:], p.segments))
+	to.Racy, to.Interesting = abi.SiteSet{}, abi.SiteSet{}
 	if p.racy != nil {
 		to.Racy = *p.racy
 	}
@@ -73,14 +81,15 @@ func (x exchange) put(s setup, p *plan) {
 	clear(to.Counts[copy(to.Counts[:], p.counts):])
 	clear(to.Avoid[:])
 	for _, a := range p.avoid {
-		to.Avoid[a] = true
+		to.Avoid[a%abi.MaxPlanned] = true
 	}
 }
 
 // take reads the run that the guest has logged.
 func (x exchange) take(s setup) *run {
 	first := (*abi.Entry)(unsafe.Add(unsafe.Pointer(x.Exchange), unsafe.Sizeof(*x.Exchange)))
-	r := parse(slices.Clone(unsafe.Slice(first, min(x.Entries, uint64(s.logCapacity())))))
+	r := parse(slices.Clone(unsafe.Slice(first, min(x.Entries, uint64(s.logCapacity())))), s.version1)
+	r.ticks, r.exiting = int(x.Ticks), x.Exiting
 	r.ending, r.status, r.caller, r.ender, r.notes = x.Ending, x.Status, x.Caller, x.Last, r.notes|x.Notes
 	return r
 }
@@ -131,6 +140,7 @@ func (w *worker) boot(ctx context.Context) (r *run, err error) {
 		return nil, err
 	}
 	w.exchange = exchangeAt(w.machine, at)
+	w.exchange.describe(w.program)
 	if r, err = w.await(); w.machine == nil {
 		return r, err
 	}
@@ -155,7 +165,8 @@ func (w *worker) boot(ctx context.Context) (r *run, err error) {
 
 // await follows the guest until it is the host's turn, or the machine is off.
 func (w *worker) await() (*run, error) {
-	var stderr []byte
+	const mostOutput = 1 << 20
+	var stdout, stderr []byte
 	var end qemu.Outcome
 	for {
 		frame, err := w.machine.Next()
@@ -167,11 +178,13 @@ func (w *worker) await() (*run, error) {
 			return nil, err
 		}
 		switch frame.Kind {
+		case abi.FrameStdout:
+			stdout = append(stdout[max(len(stdout)-mostOutput, 0):], frame.Payload...)
 		case abi.FrameStderr:
 			stderr = append(stderr, frame.Payload...)
 		case abi.FrameTurn:
 			r := w.exchange.take(w.setup)
-			r.stderr = string(stderr)
+			r.stdout, r.stderr = string(stdout), string(stderr)
 			return r, nil
 		case abi.FrameExit:
 			r := w.exchange.take(w.setup)
@@ -180,7 +193,7 @@ func (w *worker) await() (*run, error) {
 				return nil, fmt.Errorf("while exploring: %s", strings.Join(end.Messages, "\n"))
 			}
 			r.ending, r.status, r.caller = abi.EndExit, end.Status, end.Exit.Caller
-			r.stderr = string(stderr)
+			r.stdout, r.stderr = string(stdout), string(stderr)
 			for _, message := range end.Messages {
 				r.stderr += "\nfatal error: " + message
 			}

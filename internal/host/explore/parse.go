@@ -1,23 +1,22 @@
 package explore
 
 import (
-	"fmt"
 	"slices"
 	"unsafe"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
 )
 
 // A parser follows the kernel's state as far as it orders steps.
 type parser struct {
 	*run
-	unique    display.Names
-	processes map[abi.Addr]string
-	passes    map[abi.Addr]*passes
-	tsl       map[abi.Addr]bool
-	once      map[abi.Addr]abi.Actor
-	exits     map[abi.Addr]stepIndex
+	version1 bool // any two uses of one object order each other
+
+	passes  map[abi.Addr]*passes
+	tsl     map[abi.Addr]bool
+	once    map[abi.Addr]*once
+	exits   map[abi.Addr]stepIndex
+	ranging map[abi.Actor][]abi.Addr // the sync.Maps in whose Range it is
 
 	sharedPages map[abi.Addr]bool
 	room        int // for more touches
@@ -29,22 +28,19 @@ type passes struct {
 	signals []stepIndex
 }
 
-func parse(log []abi.Entry) *run {
+func parse(log []abi.Entry, version1 bool) *run {
 	p := parser{
-		run:       &run{steps: make([]step, 1, len(log)/2+1), names: map[abi.Addr]string{}, byProc: map[abi.Addr]abi.Actor{}},
-		processes: map[abi.Addr]string{}, passes: map[abi.Addr]*passes{}, tsl: map[abi.Addr]bool{},
-		once: map[abi.Addr]abi.Actor{}, exits: map[abi.Addr]stepIndex{},
+		run:      &run{steps: make([]step, 1, len(log)/2+1), byProc: map[abi.Addr]abi.Actor{}},
+		version1: version1, passes: map[abi.Addr]*passes{}, tsl: map[abi.Addr]bool{},
+		once: map[abi.Addr]*once{}, exits: map[abi.Addr]stepIndex{}, ranging: map[abi.Actor][]abi.Addr{},
 	}
-	p.actor(abi.MainActor)
-	mainProcess := abi.Addr(abi.NewHandle(1, 1))
-	p.actors[abi.ClockActor].name = "Go's timers"
-	p.actors[abi.MainActor] = actor{name: p.unique.Take("main"), process: mainProcess}
-	p.byProc[mainProcess] = abi.MainActor
+	p.bind(abi.MainActor, abi.Addr(abi.NewHandle(1, 1)))
 
 	start := 0
 	for i := 0; i < len(log); i++ {
 		e := &log[i]
-		e.Actor %= abi.MaxActors
+		e.Actor %= abi.Actor(len(log) + 2) // the guest is not trusted
+		p.actor(e.Actor)
 		if e.Flags&abi.StartsStep != 0 {
 			p.steps[p.last()].entries, start = log[start:i], i
 			p.steps = append(p.steps, step{actor: e.Actor})
@@ -62,11 +58,6 @@ func parse(log []abi.Entry) *run {
 	for i := range p.last() {
 		p.interpret(i + 1)
 	}
-	for id := range p.actors {
-		if a := &p.actors[id]; a.name == "" {
-			a.name = p.unique.Take(fmt.Sprint("goroutine ", id))
-		}
-	}
 	return p.run
 }
 
@@ -82,46 +73,35 @@ func (p *parser) name(e *abi.Entry, name abi.Name) {
 		e.Value, p.remarks = uint64(len(p.remarks)), append(p.remarks, name)
 		return
 	}
-	handle := abi.Addr(e.Value)
-	switch abi.Call(e.Size) {
-	case abi.CallCreateSem:
-		p.names[handle], p.passes[handle] = display.Name(name), &passes{initial: int(e.Addr)}
-	case abi.CallClaim:
-		p.processes[handle] = display.Name(name)
+	p.named = append(p.named, named{abi.Call(e.Size), abi.Addr(e.Value), name})
+	if abi.Call(e.Size) == abi.CallCreateSem {
+		p.passes[abi.Addr(e.Value)] = &passes{initial: int(e.Addr)}
 	}
 }
 
 // bind learns which process an actor is.
 func (p *parser) bind(id abi.Actor, process abi.Addr) {
-	if a := p.actor(id); a.process == 0 && process != 0 {
-		a.process, p.byProc[process] = process, id
-		if name, ok := p.processes[process]; ok {
-			a.name = p.unique.Take(name)
-		}
+	// A coroutine runs on its caller's thread, but is not that process.
+	if _, taken := p.byProc[process]; !taken && process != 0 && p.actor(id).process == 0 {
+		p.actors[id].process, p.byProc[process] = process, id
 	}
 }
 
 func (p *parser) interpret(i stepIndex) {
 	s := &p.steps[i]
-	a := p.actor(s.actor)
-	if a.process == 0 && a.last == 0 && s.actor != abi.ClockActor {
+	a := &p.actors[s.actor]
+	if a.process == 0 && a.last == 0 && s.actor != abi.ClockActor && (a.born == nil || a.born.PC == 0) {
 		s.touch(timers, false) // time.AfterFunc may have started it
 	} else if a.process != 0 {
 		s.touch(suspension+thing(a.process), false)
 	}
-	s.causes, a.causes, a.last = a.causes, nil, i
-
-	woke := false
-	for _, e := range s.entries {
-		switch {
-		case e.Op == abi.OpWoken:
-			p.bind(e.Actor, abi.Addr(e.Value))
-			p.follows(e.Actor, i)
-			woke = true
-		case e.Op == abi.OpNamed && abi.Call(e.Size) == abi.CallAdopt:
-			p.bind(e.Actor, abi.Addr(e.Value))
-		}
+	for _, m := range p.ranging[s.actor] {
+		s.touches = append(s.touches, touch{thing: objectAt(m), order: afterChanges})
 	}
+	s.causes, a.causes, a.last = a.causes, nil, i
+	a.blocked = s.first().Flags&abi.Blocks != 0
+
+	woke := p.followActors(i)
 	for n, e := range s.entries {
 		switch e.Op {
 		case abi.OpRead, abi.OpWrite:
@@ -132,29 +112,53 @@ func (p *parser) interpret(i stepIndex) {
 		case abi.OpUpdate, abi.OpTSL, abi.OpSpinLock:
 			p.access(s, n, e.Flags&abi.Changed != 0, false)
 		case abi.OpSync:
-			s.touch(objectAt(e.Addr), true)
+			p.sync(s, n)
 		case abi.OpOnce:
-			// Where the function ended is not logged: at the latest, where its runner is now.
-			s.touch(objectAt(e.Addr), true)
-			if runner, ok := p.once[e.Addr]; ok {
-				s.hints = append(s.hints, p.actors[runner].last)
-			} else {
-				p.once[e.Addr] = s.actor
+			p.do(s, e)
+		case abi.OpLeave:
+			if in := p.ranging[e.Actor]; len(in) > 0 {
+				p.ranging[e.Actor] = in[:len(in)-1]
 			}
 		case abi.OpTimer:
-			s.touch(timers, true)
+			p.timer(s, e)
 		case abi.OpTimeout:
 			s.touch(anyState, false)
 			if e.Addr != 0 {
 				s.touchSem(e.Addr, true)
 			}
 		case abi.OpGoexit:
-			s.touch(anyState, false)
-			p.exits[e.Addr] = i
+			if n == 0 {
+				s.touch(anyState, false)
+				p.exits[e.Addr] = i
+			}
 		case abi.OpCall:
 			p.call(i, e, woke)
 		}
 	}
+}
+
+// followActors notes who comes, goes and wakes in step i, and reports whether any woke.
+func (p *parser) followActors(i stepIndex) (woke bool) {
+	entries := p.steps[i].entries
+	for n, e := range entries {
+		switch a := &p.actors[e.Actor]; e.Op {
+		case abi.OpBorn:
+			a.born, a.blocked = &entries[n], true // until it comes to a step
+		case abi.OpWoken:
+			p.bind(e.Actor, abi.Addr(e.Value))
+			p.follows(e.Actor, i)
+			a.blocked, woke = false, true
+		case abi.OpNamed:
+			if abi.Call(e.Size) == abi.CallAdopt {
+				p.bind(e.Actor, abi.Addr(e.Value))
+			}
+		case abi.OpEnabled, abi.OpDisabled:
+			a.enabled = e.Op == abi.OpEnabled
+		case abi.OpGoexit:
+			a.ended = true
+		}
+	}
+	return woke
 }
 
 // follows records that the next step of an actor needs step i.
@@ -185,6 +189,9 @@ func (p *parser) call(i stepIndex, e abi.Entry, woke bool) {
 		s.touch(sleepBits+handle(e.Addr), true)
 	case abi.CallSuspend, abi.CallResume:
 		s.touch(suspension+handle(e.Addr), true)
+		if target, ok := p.byProc[e.Addr]; ok && abi.Result(e.Value) == abi.OK {
+			p.actors[target].suspended = c == abi.CallSuspend
+		}
 	case abi.CallJoin:
 		if e.Addr != 0 {
 			p.follows(s.actor, p.exits[e.Addr])
@@ -212,12 +219,15 @@ func (p *parser) call(i stepIndex, e abi.Entry, woke bool) {
 
 func handle(h abi.Addr) thing { return thing(h) % semWaits }
 
-// objectAt is the thing for a channel or lock. It is not its first word, which
-// may be that of a struct that the program copies.
-func objectAt(a abi.Addr) thing { return thing(a) | 1 }
-
 func (s *step) touch(t thing, writes bool) {
-	s.touches = append(s.touches, touch{thing: t, writes: writes})
+	s.touches = append(s.touches, touch{thing: t, writes: writes, order: usualOrder(writes)})
+}
+
+func usualOrder(writes bool) order {
+	if writes {
+		return changing
+	}
+	return looking
 }
 
 func (s *step) touchSem(h abi.Addr, writes bool) {
@@ -228,7 +238,7 @@ func (s *step) touchSem(h abi.Addr, writes bool) {
 // access touches the memory of the step's n-th entry.
 func (p *parser) access(s *step, n int, writes, plain bool) {
 	e := s.entries[n]
-	end := e.Addr + abi.Addr(e.Size)
+	end, order := e.Addr+abi.Addr(e.Size), p.accessOrder(e.Op, writes, plain)
 	for at := e.Addr &^ 3; at < end; at += 4 {
 		// Of a large copy, only what another actor comes near is worth the room.
 		if e.Size > largeAccess && !p.sharedPages[at/abi.PageSize] {
@@ -239,7 +249,7 @@ func (p *parser) access(s *step, n int, writes, plain bool) {
 			return
 		}
 		bytes := uint8(0xf) << (max(e.Addr, at) - at) & (0xf >> (at + 4 - min(end, at+4)))
-		s.touches = append(s.touches, touch{thing(at), writes, plain, bytes, uint8(n)})
+		s.touches = append(s.touches, touch{thing(at), uint32(n), writes, plain, bytes, order})
 	}
 }
 

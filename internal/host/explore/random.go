@@ -35,14 +35,14 @@ func newProfile(r *run, earlier *profile) *profile {
 	}
 	things := map[thing]*use{}
 	for _, s := range r.steps[1:] {
-		e := s.entries[0]
-		if e.Op <= abi.OpWrite && !p.racy.Has(e.PC) {
+		e := s.first()
+		if e.Op.IsPlain() && !p.racy.Has(e.PC) {
 			continue
 		}
 		p.choices++
 		// A step's own thing follows those that all steps of its kind touch.
 		n := slices.IndexFunc(s.touches, func(t touch) bool { return t.thing < suspension })
-		if n < 0 {
+		if n < 0 || len(r.actors) > abi.MaxPlanned {
 			continue
 		}
 		t := s.touches[n]

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/build"
 	"pvos/internal/host/image"
 	"pvos/qemu"
 )
@@ -12,6 +13,8 @@ import (
 // A Replay runs a token's schedule as an ordinary run, with its output and
 // whatever else the caller has asked of the machine.
 type Replay struct {
+	Style Style // of what Conclude says
+
 	token    token
 	program  *Program
 	exchange abi.Addr
@@ -24,13 +27,18 @@ func NewReplay(text string) (*Replay, error) {
 	return &Replay{token: t}, err
 }
 
-// Configure makes c boot the schedule. The image must be built with Instrument.
+// Build asks for the image whose steps the token counts.
+func (r *Replay) Build(o *build.Options) {
+	o.Instrument, o.Version1, o.Test = true, r.token.setup.version1, o.Test || r.token.setup.tests
+}
+
+// Configure makes c boot the schedule. The image must be built as Build asks.
 func (r *Replay) Configure(c *qemu.Config, img *image.Image) (err error) {
 	if r.token.program != fingerprint(img, c.Args) {
 		return errors.New("the replay token is for another program: its source or its arguments have changed since, " +
 			"so the schedule would not mean the same; run `pvos explore` again")
 	}
-	if r.program, err = Prepare(img); err != nil {
+	if r.program, err = prepare(img, r.token.setup.version1); err != nil {
 		return err
 	}
 	r.token.setup.args = c.Args
@@ -42,7 +50,8 @@ func (r *Replay) Configure(c *qemu.Config, img *image.Image) (err error) {
 func (r *Replay) OnFrame(m *qemu.Machine, f qemu.Frame) {
 	if f.Kind == abi.FrameTurn {
 		x := exchangeAt(m, r.exchange)
-		x.put(r.token.setup, &plan{luck: r.token.luck, segments: r.token.segments})
+		x.describe(r.program)
+		x.put(r.token.setup, &r.token.plan)
 		x.Plan.Final = true
 	}
 }
@@ -59,12 +68,17 @@ func (r *Replay) Conclude(o *qemu.Outcome) string {
 	if r.run.ending == 0 { // a timeout, or the user, cut it short
 		return ""
 	}
-	r.run.judge(r.program, r.token.setup)
+	r.run.judge(r.program, r.token.setup, &r.token.plan)
 	text := ""
-	if v := r.run.verdict; v == Race || v == Livelock || v == Panic && o.Status == abi.StatusOK {
-		message, story := explain(r.program, r.token.setup, r.run)
-		text = fmt.Sprintf("pvos: %s\n\n%s", message, story)
-		o.Status, o.Exit.ByKernel = v.Status(), true
+	t := newTeller(r.program, r.token.setup, r.run, r.Style)
+	switch v := r.run.verdict; {
+	case r.run.ending == abi.EndDeadlock && v == Deadlock: // only the log knows who holds Go's locks
+		text = t.cycles()
+	case v == Race, v == Livelock, v == Deadlock, v == Leak, v == Panic && o.Status == abi.StatusOK:
+		e := t.explain()
+		text = fmt.Sprintf("pvos: %s\n\n%s", e.Message, e.Story)
+		// The kernel would report a status of deadlock as one in which nothing can run.
+		o.Status, o.Exit.ByKernel = v.Status(), v.Status() != abi.StatusDeadlock
 	}
 	if r.run.verdict != r.token.verdict {
 		text += fmt.Sprintf("pvos: the token is of a %v, but the verdict now is %v. Another release of Go or pvos made it: explore again\n",

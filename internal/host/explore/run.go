@@ -19,11 +19,27 @@ type step struct {
 // touch one thing and at least one of them changes it.
 type touch struct {
 	thing  thing
+	entry  uint32 // which of the step's
 	writes bool
 	plain  bool  // it does not synchronize, so it can be in a race
 	bytes  uint8 // of memory, a bit each; 0 for what is not an access
-	entry  uint8 // which of the step's
+	order  order
 }
+
+// An order says what a touch makes happen before what. A thing has two sides, so
+// that those who only look, or only receive, need not order each other.
+type order uint8
+
+const (
+	afterChanges order = 1 << iota
+	afterLooks
+	asChange
+	asLook
+
+	// What a touch does if no more is known.
+	looking  = afterChanges | asLook
+	changing = afterChanges | afterLooks | asChange
+)
 
 // A thing is four bytes of memory, by address, or a part of the kernel.
 type thing uint64
@@ -43,26 +59,48 @@ const (
 type run struct {
 	steps   []step // steps[0] holds what came before the first
 	actors  []actor
-	names   map[abi.Addr]string // of semaphores, by handle
-	remarks []abi.Name          // by the Value of their entries
+	named   []named    // in order
+	remarks []abi.Name // by the Value of their entries
 	byProc  map[abi.Addr]abi.Actor
 
-	ending abi.Ending
-	status abi.Status
-	caller abi.Addr
-	ender  abi.Actor
-	notes  abi.Notes
-	stderr string
+	ending  abi.Ending
+	status  abi.Status
+	caller  abi.Addr
+	ender   abi.Actor
+	exiting bool
+	ticks   int
+	notes   abi.Notes
+
+	stdout, stderr string
 
 	races   []race // the first between each pair of places
 	verdict Verdict
 }
 
+// named is a name that the program gave to something of the kernel's.
+type named struct {
+	by     abi.Call
+	handle abi.Addr
+	name   abi.Name
+}
+
 type actor struct {
-	name    string
+	born    *abi.Entry // if the log has that
 	process abi.Addr
 	last    stepIndex
 	causes  []stepIndex // of its next step
+
+	// How it stands, and in the end how it was left.
+	enabled, blocked, suspended, ended bool
+}
+
+// first returns the entry that the step is known by.
+func (s *step) first() abi.Entry { return s.entries[0] }
+
+// cost measures a run in steps, counting what it computed between them.
+func (r *run) cost() int {
+	const toStart = 3000
+	return toStart + max(len(r.steps), r.ticks*abi.StepsPerTick)
 }
 
 func (r *run) last() stepIndex { return stepIndex(len(r.steps) - 1) }

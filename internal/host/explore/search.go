@@ -30,6 +30,8 @@ type Options struct {
 	Steps       int // a schedule with more is a livelock
 	IgnoreRaces bool
 	MustReturn  bool // any end but main's return is a failure
+	Leaks       bool // after main's return the others run on, and none may be left blocked
+	Tests       bool // the image is of a folder's tests, and Args are from TestArgs
 
 	// Lucks is for a program that draws a scenario from each schedule's luck. If
 	// it is set, there is one schedule for each, and no systematic search.
@@ -41,8 +43,11 @@ type Options struct {
 	OnlyWalk bool // use a plain random walk alone, for comparison
 	Brief    bool // leave the failure unexplained: Verdict and Schedules only
 
+	Style
+
 	Workers  int // QEMUs; 0 is one for each core. The Result does not depend on it.
 	Progress func(schedules int)
+	Found    func(v Verdict, schedule int) // is called before a failure is simplified, which can take a while
 
 	onlyTree bool       // for tests: no randomized schedules
 	everyway bool       // for tests: no reduction
@@ -55,11 +60,16 @@ type Result struct {
 	Schedules int  // that ran, the failing one included
 	Exhausted bool // every schedule was covered
 
-	Message string // one line
-	Story   string
-	Replay  string // the token
+	CutShort int // schedules that had more actors at once than the explorer can follow
+
+	Explanation
+	Replay string // the token
+
+	// Without Options.Leaks, who was still blocked when main returned, in the first schedule that had any.
+	LeftBlocked []Wait
 
 	Uncontrolled []string // what the program uses that the search cannot cover
+	Uncovered    []string // if Exhausted, what that does not cover
 }
 
 // batchSize is how many schedules are planned before any of their results is
@@ -67,7 +77,8 @@ type Result struct {
 const batchSize = 32
 
 // Search runs schedules of an image that was built with Instrument, until one
-// fails, all are covered or it has run enough.
+// fails, all are covered or it has run enough. If ctx ends it, there is an error,
+// and a Result too if any schedule has run.
 func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 	program, err := Prepare(img)
 	if err != nil {
@@ -79,10 +90,10 @@ func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 		o.Runs, o.Shard, o.Shards = len(o.Lucks), 0, 1
 	}
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), batchSize)
-	use := setup{args: o.Args, steps: cmp.Or(o.Steps, DefaultSteps), ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn}
+	use := setup{args: o.Args, steps: cmp.Or(o.Steps, DefaultSteps), ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn, tests: o.Tests}
 	// Fewer threads make a schedule faster, so start over with more only if need be.
-	for _, use.actors = range []int{8, 32, 128, mostActors} {
-		if use.actors < min(o.Actors, mostActors) {
+	for _, use.actors = range []int{8, 32, 128, abi.MaxLiving} {
+		if use.actors < min(o.Actors, abi.MaxLiving) {
 			continue
 		}
 		s := &search{Options: o, program: program, setup: use}
@@ -94,9 +105,11 @@ func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 	return nil, errCrowded
 }
 
-const mostActors = 320
+var errCrowded = errors.New("the explorer can follow 320 processes and goroutines at once, and every schedule had more; try the program with fewer")
 
-var errCrowded = errors.New("the explorer can follow 320 processes and goroutines at once and 2,000 in all; try the program with fewer")
+// How many steps the others get after main's return, if they do not come to rest.
+// Once a schedule has shown that they do not, the short time will do.
+const longLinger, shortLinger = 4000, 400
 
 type search struct {
 	Options
@@ -122,25 +135,18 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 	budget := max((s.Runs+s.Shards-1-s.Shard)/s.Shards, 1)
 	branches, plans := []branch{{}}, []*plan{{}}
 	for {
-		if len(s.Lucks) > 0 {
-			for i, p := range plans {
-				p.luck = s.Lucks[s.result.Schedules+i]
-			}
-		}
+		s.complete(plans)
 		runs, err := s.runAll(ctx, plans)
-		if err != nil {
+		if err != nil && ctx.Err() != nil && s.result.Schedules > 0 {
+			return &s.result, err
+		} else if err != nil {
 			return nil, err
 		}
 		for i, r := range runs {
-			if r.ending == abi.EndCrowded {
+			if s.outgrown(r) {
 				return nil, errCrowded
 			}
-			s.result.Schedules++
-			s.notes |= r.notes
-			if s.observe != nil {
-				s.observe(r)
-			}
-			if r.verdict != OK {
+			if s.count(r); r.verdict != OK {
 				return s.fail(ctx, plans[i], r)
 			}
 			if s.profile == nil || len(s.Lucks) > 0 && i == len(runs)-1 {
@@ -155,14 +161,55 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 		if s.Progress != nil {
 			s.Progress(s.result.Schedules)
 		}
-		s.result.Uncontrolled = uncontrolled(s.notes)
-		s.result.Exhausted = s.tree.exhausted() && s.notes == 0
+		if s.result.Exhausted = s.tree.exhausted() && s.notes == 0; s.result.Exhausted {
+			s.result.Uncovered = uncovered(s.Options)
+		}
 		// More schedules that reach a bound without a verdict would only take long.
-		cutShort := slices.ContainsFunc(runs, func(r *run) bool { return r.ending != abi.EndExit })
-		if s.result.Exhausted || cutShort || s.result.Schedules >= budget {
+		atBound := slices.ContainsFunc(runs, func(r *run) bool { return r.endless() && r.ending != abi.EndCrowded })
+		const fairTrial = 8 // schedules
+		if s.result.CutShort == s.result.Schedules && s.result.Schedules >= min(budget, fairTrial) {
+			return nil, errCrowded
+		} else if s.result.Exhausted || atBound || s.result.Schedules >= budget {
 			return &s.result, nil
 		}
 		branches, plans = s.nextBatch(budget - s.result.Schedules)
+	}
+}
+
+// complete adds to a batch's plans what the options ask of all.
+func (s *search) complete(plans []*plan) {
+	for i, p := range plans {
+		if len(s.Lucks) > 0 {
+			p.luck = s.Lucks[s.result.Schedules+i]
+		}
+		if s.Leaks && s.notes&abi.NoteRunningOn != 0 {
+			p.linger = shortLinger
+		} else if s.Leaks {
+			p.linger = longLinger
+		}
+	}
+}
+
+// outgrown reports whether r calls for starting over with room for more actors.
+func (s *search) outgrown(r *run) bool {
+	return r.ending == abi.EndCrowded && s.setup.actors < abi.MaxLiving
+}
+
+// count enters a run in the result.
+func (s *search) count(r *run) {
+	s.result.Schedules++
+	if s.notes |= r.notes; r.ending == abi.EndCrowded {
+		s.result.CutShort++
+		s.notes |= abi.NoteCrowded
+	}
+	s.result.Uncontrolled = uncontrolled(s.notes)
+	if r.verdict == OK && r.ending == abi.EndExit && !s.Leaks && !s.Brief && s.result.LeftBlocked == nil {
+		if len(r.stuck()) > 0 {
+			s.result.LeftBlocked = newTeller(s.program, s.setup, r, s.Style).leftBlocked()
+		}
+	}
+	if s.observe != nil {
+		s.observe(r)
 	}
 }
 
@@ -206,9 +253,9 @@ func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
 					return
 				}
 				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
-					runs[i].judge(s.program, s.setup)
+					runs[i].judge(s.program, s.setup, plans[i])
 				}
-				if errs[i] != nil || runs[i].verdict != OK || runs[i].ending == abi.EndCrowded {
+				if errs[i] != nil || runs[i].verdict != OK || s.outgrown(runs[i]) {
 					enough.Store(true)
 				}
 			}
@@ -218,23 +265,39 @@ func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
 	for i, r := range runs {
 		if errs[i] != nil {
 			return nil, cmp.Or(context.Cause(ctx), errs[i])
-		} else if r.verdict != OK || r.ending == abi.EndCrowded {
+		} else if r.verdict != OK || s.outgrown(r) {
 			return runs[:i+1], nil
 		}
 	}
 	return runs, nil
 }
 
+// fail explains a failure, by the simplest schedule that is found before ctx ends.
 func (s *search) fail(ctx context.Context, p *plan, r *run) (*Result, error) {
-	s.result.Verdict, s.result.Exhausted, s.result.Uncontrolled = r.verdict, false, uncontrolled(s.notes)
+	s.result.Verdict, s.result.Exhausted, s.result.LeftBlocked = r.verdict, false, nil
 	if s.Brief {
 		return &s.result, nil
 	}
+	if s.Found != nil {
+		s.Found(r.verdict, s.result.Schedules)
+	}
 	p, r, err := s.shrink(ctx, p, r)
-	if err != nil {
+	if err == nil && r.verdict == Failed { // a test says why on standard output
+		loud := *p
+		loud.loud = true
+		var again []*run
+		if again, err = s.runAll(ctx, []*plan{&loud}); err == nil {
+			r.stdout = again[0].stdout
+		}
+	}
+	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
-	s.result.Message, s.result.Story = explain(s.program, s.setup, r)
-	s.result.Replay = token{s.setup, fingerprint(s.program.Image, s.Args), r.verdict, p.luck, p.segments}.String()
-	return &s.result, nil
+	s.result.Explanation = newTeller(s.program, s.setup, r, s.Style).explain()
+	s.result.Replay = s.token(p).String()
+	return &s.result, err
+}
+
+func (s *search) token(p *plan) token {
+	return token{s.setup, fingerprint(s.program.Image, s.Args), s.result.Verdict, *p}
 }

@@ -3,134 +3,112 @@ package explore
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/host/subject"
 )
 
-// A row of a story is one thing that one actor does.
-type row struct {
-	actor  abi.Actor
-	action string
-	pc     abi.Addr
+// An event is one thing that one actor does.
+type event struct {
+	entry abi.Entry
+	step  *step
 }
 
-// The most that a story shows.
-const (
-	mostRows    = 40
-	mostColumns = 7
-	mostWidth   = 28
-)
+// A story looks at no more steps than mostTold, and at no more of an endless run than endlessTold.
+const mostTold, endlessTold = 20_000, 2000
 
-// story tells the steps that concern more than one actor, in a column for each.
-func (t teller) story() string {
+// table tells the steps that concern more than one actor.
+func (t *teller) table() string {
 	end := t.storyEnd()
-	if t.verdict == Livelock {
-		end = min(end, 2000)
+	if t.endless() && t.verdict != Race {
+		end = min(end, endlessTold)
 	}
-	rows := t.rows(end)
-	if t.verdict == Livelock {
-		rows = untilRepeated(rows)
+	events := t.events(max(end-mostTold, 1), end)
+	if t.endless() && t.verdict != Race {
+		events = untilRepeated(events)
 	}
-	skipped := max(len(rows)-mostRows, 0)
-	var columns []abi.Actor
-	for i, r := range slices.Backward(rows) {
-		if i < skipped {
-			break
-		} else if slices.Contains(columns, r.actor) {
-			continue
-		} else if len(columns) == mostColumns {
-			skipped = i + 1
-			break
+	// Words are dear, so they are found only for the last events.
+	var rows []Row
+	var actors []abi.Actor // of each row
+	for len(events) > 0 {
+		e := events[len(events)-1]
+		r := Row{Action: t.action(e.entry, e.step)}
+		if at := t.locate(e.entry.PC); at.Own {
+			r.Place, r.Source = shortPlace(at), t.source(at)
 		}
-		columns = append(columns, r.actor)
+		merged := len(rows) > 0 && actors[0] == e.entry.Actor && merge(r, &rows[0])
+		if r.Action != "" && !merged {
+			if len(rows) == t.Rows {
+				break
+			}
+			rows, actors = slices.Insert(rows, 0, r), slices.Insert(actors, 0, e.entry.Actor)
+		}
+		events = events[:len(events)-1]
 	}
-	slices.Sort(columns)
 
-	table := [][]string{make([]string, len(columns)+1)}
-	for c, a := range columns {
-		table[0][c] = t.actors[a].name
+	table := Table{Rows: rows}
+	lanes := slices.Compact(slices.Sorted(slices.Values(actors)))
+	for _, a := range lanes {
+		table.Heads = append(table.Heads, t.head(a))
 	}
-	for _, r := range rows[skipped:] {
-		cells := make([]string, len(columns)+1)
-		cells[slices.Index(columns, r.actor)] = r.action
-		if at := t.locate(r.pc); at.Own {
-			cells[len(columns)] = fmt.Sprintf("%s:%d  %s", filepath.Base(at.File), at.Line, clip(t.source(at), 60))
-		}
-		table = append(table, cells)
+	for i, a := range actors {
+		rows[i].Lane = slices.Index(lanes, a)
 	}
-	return layOut(table, skipped)
+	if len(events) > 0 {
+		return t.sentence(1, "(earlier steps are left out; -replay with -table or -trace shows more)") + table.Draw(t.Width)
+	}
+	return table.Draw(t.Width)
 }
 
-func clip(s string, width int) string {
-	if utf8.RuneCountInString(s) <= width {
-		return s
-	}
-	return string([]rune(s)[:width-1]) + "…"
-}
-
-func layOut(table [][]string, skipped int) string {
-	if len(table) == 1 {
-		return ""
-	}
-	last := len(table[0]) - 1
-	widths, rule := make([]int, last), make([]string, last+1)
-	for _, cells := range table {
-		for c := range widths {
-			cells[c] = clip(cells[c], mostWidth)
-			widths[c] = max(widths[c], utf8.RuneCountInString(cells[c]))
-			rule[c] = strings.Repeat("-", widths[c])
+// merge makes one row of two by the same actor, if the next only repeats or continues r.
+func merge(r Row, next *Row) bool {
+	verb, _, _ := strings.Cut(r.Action, " ")
+	switch {
+	case r.Place != next.Place:
+		return false
+	case (verb == "spawns" || verb == "starts") && strings.HasPrefix(next.Action, verb):
+		last := next.Action[len(verb)+1:]
+		if _, after, ok := strings.Cut(last, " … "); ok {
+			last = after
 		}
+		next.Action = r.Action + " … " + strings.TrimPrefix(last, "goroutine ")
+		return true
 	}
-	var b strings.Builder
-	for i, cells := range slices.Insert(table, 1, rule) {
-		line := "  "
-		for c, width := range widths {
-			line += fmt.Sprintf("%-*s | ", width, cells[c])
-		}
-		b.WriteString(strings.TrimRight(line+cells[last], " ") + "\n")
-		if i == 1 && skipped > 0 {
-			fmt.Fprintf(&b, "  (%d earlier steps are left out; -replay with -table or -trace shows more)\n", skipped)
-		}
-	}
-	return b.String()
+	return r == *next || strings.HasPrefix(next.Action, r.Action+": ")
 }
 
 // untilRepeated cuts an endless story where it has had nothing new for a while.
-func untilRepeated(rows []row) []row {
+func untilRepeated(events []event) (kept []event) {
+	const repeats = 4
 	type place struct {
 		actor abi.Actor
 		pc    abi.Addr
 	}
 	seen, end := map[place]bool{}, 0
-	var kept []row
-	for _, r := range rows {
-		if p := (place{r.actor, r.pc}); !seen[p] {
+	for _, e := range events {
+		if p := (place{e.entry.Actor, e.entry.PC}); !seen[p] {
 			seen[p], end = true, len(kept)+1
-		} else if len(kept) >= end+4 {
+		} else if len(kept) >= end+repeats {
 			continue
 		}
-		kept = append(kept, r)
+		kept = append(kept, e)
 	}
 	return kept
 }
 
-// rows picks the steps up to end that are worth telling.
-func (t teller) rows(end stepIndex) (rows []row) {
-	// Memory is of interest if someone changes it after a second actor has come to it.
+// contested returns the things that someone changes after a second actor has come to them.
+func (t *teller) contested(steps []step) map[thing]bool {
 	firstUser, shared, contested := map[thing]abi.Actor{}, map[thing]bool{}, map[thing]bool{}
-	for _, s := range t.steps[:min(t.last(), end+1000)+1] {
+	for _, s := range steps {
 		for _, x := range s.touches {
 			if first, ok := firstUser[x.thing]; !ok {
 				firstUser[x.thing] = s.actor
 			} else if first != s.actor {
 				shared[x.thing] = true
 			}
-			if shared[x.thing] && (x.writes || !x.plain) {
+			if shared[x.thing] && x.writes {
 				contested[x.thing] = true
 			}
 		}
@@ -138,51 +116,74 @@ func (t teller) rows(end stepIndex) (rows []row) {
 	for _, race := range t.races {
 		contested[race.first.thing] = true
 	}
+	return contested
+}
 
-	for i, s := range t.steps[:end+1] {
+// events picks what is worth telling of some steps.
+func (t *teller) events(from, to stepIndex) (events []event) {
+	const foresight = 1000 // steps
+	contested := t.contested(t.steps[from : min(t.last(), to+foresight)+1])
+	written, told := map[abi.Addr]bool{}, map[abi.Actor]bool{}
+	for i := from; i <= to; i++ {
+		s := &t.steps[i]
+		matters := make([]bool, len(s.entries))
+		for _, x := range s.touches {
+			if x.bytes != 0 && (contested[x.thing] || !x.plain && s.entries[x.entry].Flags&abi.InLibrary == 0) {
+				matters[x.entry] = true
+			}
+		}
 		for n, e := range s.entries {
-			memory := slices.ContainsFunc(s.touches, func(x touch) bool { return x.bytes != 0 && int(x.entry) == n && (contested[x.thing] || !x.plain) })
-			if e.Op == 0 || e.Op > abi.OpExit || e.Op <= abi.OpSpinLock && !memory || n > 0 && e.Op == abi.OpSync {
+			actor, worthIt := e.Actor, n == 0
+			switch {
+			case e.Op == abi.OpRemark:
+				events = append(events, event{e, s})
 				continue
+			case e.Op == abi.OpGoexit, e.Op == abi.OpExit, e.Actor == abi.ClockActor && n == 0:
+				if t.Hide == nil && (told[actor] || e.Op == abi.OpTimer) && t.verdict != Race {
+					events = append(events, event{e, s})
+				}
+				continue
+			case e.Op == abi.OpBorn: // it is told of the goroutine's parent
+				e.Actor, e.Value, worthIt = t.parentOf(s, n), uint64(actor), true
+			case e.Op == 0, e.Op == abi.OpLibrary, e.Op == abi.OpGo, e.Sync == abi.SyncAdd && e.Inside != 0: // as in WaitGroup.Go
+				continue
+			case e.Op <= abi.OpSpinLock:
+				zeroed := e.Op == abi.OpWrite && e.Size > 1 && e.Value == 0 && e.Flags&(abi.InLibrary|abi.OfMap) == 0 && !written[e.Addr]
+				worthIt = matters[n] && !zeroed
+				written[e.Addr] = written[e.Addr] || e.Op == abi.OpWrite
 			}
-			if e.Op == abi.OpWrite && e.Size > 1 && e.Value == 0 && t.firstWrites[e.Addr] == e.PC {
-				continue // a new variable is zeroed
+			if worthIt && t.shown(t.locate(e.PC)) {
+				events, told[e.Actor] = append(events, event{e, s}), true
 			}
-			rows = addRow(rows, row{e.Actor, t.action(e, &t.steps[i]), e.PC})
 		}
 	}
-	return rows
+	return events
 }
 
-// addRow appends r, unless it only repeats or continues the last row.
-func addRow(rows []row, r row) []row {
-	if r.action == "" {
-		return rows
-	}
-	if n := len(rows) - 1; n >= 0 && rows[n].actor == r.actor && rows[n].pc == r.pc {
-		if child, ok := strings.CutPrefix(r.action, "spawns "); ok {
-			first, _, _ := strings.Cut(rows[n].action, " … ")
-			rows[n].action = first + " … " + child
-			return rows
-		} else if rows[n] == r || rows[n].action+": waits" == r.action {
-			rows[n] = r
-			return rows
+// parentOf returns who was running when the step's n-th entry, a birth, was logged.
+func (t *teller) parentOf(s *step, n int) abi.Actor {
+	for _, e := range slices.Backward(s.entries[:n]) {
+		if e.Op == abi.OpWoken {
+			return e.Actor
 		}
 	}
-	return append(rows, r)
+	return s.actor
 }
 
-func (t teller) action(e abi.Entry, s *step) string {
+func (t *teller) action(e abi.Entry, s *step) string {
 	var woken []string
-	blocks := false
 	for _, x := range s.entries {
-		if name := t.actors[min(int(x.Actor), len(t.actors)-1)].name; x.Op == abi.OpWoken && !slices.Contains(woken, name) {
+		isNew := int(x.Actor) < len(t.actors) && t.actors[x.Actor].born != nil && t.actors[x.Actor].born.PC != 0 &&
+			slices.ContainsFunc(s.entries, func(y abi.Entry) bool { return y.Op == abi.OpBorn && y.Actor == x.Actor })
+		if name := t.head(x.Actor).Name; x.Op == abi.OpWoken && !isNew && !slices.Contains(woken, name) {
 			woken = append(woken, name)
 		}
-		blocks = blocks || x.Op == abi.OpDisabled && x.Actor == s.actor
 	}
+	blocks := e.Flags&abi.Blocks != 0
 	var text string
 	switch e.Op {
+	case abi.OpBorn:
+		return "starts " + t.head(abi.Actor(e.Value)).Name
 	case abi.OpRead, abi.OpLoad:
 		return t.access("reads", e)
 	case abi.OpWrite, abi.OpStore:
@@ -196,11 +197,11 @@ func (t teller) action(e abi.Entry, s *step) string {
 		return "TSL: it is taken"
 	case abi.OpTimeout:
 		if e.Addr != 0 {
-			return "times out on " + t.sem(e.Addr)
+			return "times out on " + t.object(e.Addr)
 		}
 		return "its delay ends"
 	case abi.OpRemark:
-		return display.Name(t.remarks[e.Value])
+		return t.remark(e)
 	case abi.OpGoexit:
 		return "ends"
 	case abi.OpExit:
@@ -227,7 +228,10 @@ func (t teller) action(e abi.Entry, s *step) string {
 }
 
 // access says what was read or written, with the value if it looks like a small number.
-func (t teller) access(verb string, e abi.Entry) string {
+func (t *teller) access(verb string, e abi.Entry) string {
+	if e.Flags&abi.InLibrary != 0 || !t.program.Frames(e.PC - 1)[0].Own {
+		return t.callee(e)
+	}
 	width := int(e.Size)
 	if width == 1 {
 		width = t.program.AccessWidth(e.PC, e.Op == abi.OpWrite)
@@ -241,10 +245,13 @@ func (t teller) access(verb string, e abi.Entry) string {
 	if name != "" && number != "" {
 		return fmt.Sprintf("%s %s = %s", verb, name, number)
 	}
+	if name == "" && e.Flags&abi.OfMap != 0 {
+		name = "a map"
+	} else if name == "" && slices.Contains(t.candidates(e), subject.Subject{Kind: subject.Write}) {
+		return "" // it fills in a new object
+	}
 	return strings.TrimSpace(verb + " " + name + number)
 }
-
-func (t teller) sem(handle abi.Addr) string { return cmp.Or(t.names[handle], "?") }
 
 var callNames = map[abi.Call]string{
 	abi.CallWait: "WAIT", abi.CallSignal: "SIGNAL", abi.CallTryWait: "TryWait", abi.CallWaitFor: "WaitFor",
@@ -253,32 +260,41 @@ var callNames = map[abi.Call]string{
 	abi.CallJoin: "Join", abi.CallState: "State", abi.CallReadyList: "ReadyList",
 }
 
-func (t teller) call(e abi.Entry) string {
+func (t *teller) call(e abi.Entry) string {
 	switch c := abi.Call(e.Size); c {
 	case abi.CallWait, abi.CallSignal, abi.CallTryWait, abi.CallWaitFor, abi.CallDeleteSem, abi.CallInspect:
-		return callNames[c] + "(" + t.sem(e.Addr) + ")"
+		return callNames[c] + "(" + t.object(e.Addr) + ")"
 	case abi.CallWakeup, abi.CallSuspend, abi.CallResume, abi.CallJoin, abi.CallState:
 		if a, ok := t.byProc[e.Addr]; ok {
-			return callNames[c] + "(" + t.actors[a].name + ")"
+			return callNames[c] + "(" + t.name(a) + ")"
 		}
 	}
 	return callNames[abi.Call(e.Size)]
 }
 
 var channelOps = map[string]string{
-	"chansend1": "sends", "selectnbsend": "tries to send", "chanrecv1": "receives", "chanrecv2": "receives",
-	"selectnbrecv": "tries to receive", "closechan": "closes", "chanlen": "len", "selectgo": "select",
+	"chansend1": "sends on", "selectnbsend": "tries to send on", "chanrecv1": "receives from", "chanrecv2": "receives from",
+	"selectnbrecv": "tries to receive from", "closechan": "closes", "chanlen": "takes len of",
 }
 
-// callee names the function of Go's that the program called.
-func (t teller) callee(e abi.Entry) string {
-	if e.Actor == abi.ClockActor {
+// callee tells of a call of Go's runtime or a library, as the program wrote it if it can.
+func (t *teller) callee(e abi.Entry) string {
+	short, full := t.function(e)
+	switch offered := t.candidates(e); {
+	case e.Actor == abi.ClockActor:
 		return "fire"
-	}
-	fn, ok := t.program.Callee(e.PC)
-	if !ok {
+	case short == "selectgo", short == "block":
+		return "select"
+	case channelOps[short] != "":
+		return channelOps[short] + " " + cmp.Or(t.variable(e), "a channel")
+	case short == "deferreturn":
+		return "a deferred call"
+	case short == "":
 		return "synchronizes"
+	case strings.Contains(t.variable(e), "("):
+		return short
+	case len(offered) > 0 && offered[0].Kind == subject.Call && !offered[0].Method, len(offered) == 0 && e.Flags&abi.InLibrary != 0:
+		return full
 	}
-	name, _, _ := strings.Cut(fn.Name[strings.LastIndex(fn.Name, ".")+1:], "-")
-	return cmp.Or(channelOps[name], name)
+	return strings.TrimPrefix(t.variable(e)+"."+short, ".")
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"strconv"
 	"strings"
 
@@ -16,19 +17,29 @@ import (
 
 // A token is all that a replay needs besides the program.
 //
-// Version 1 is "pv1-" and then, in lower-case base 32, these as unsigned
-// varints: the program's fingerprint, the verdict, flags (1 ignore races, 2 main
-// must return), the actors prepared for, the step bound, the luck, and an actor
-// and a number of steps for each segment; and two bytes of the CRC-32 of all that.
+// It is "pv", its version, "-" and then, in lower-case base 32, some unsigned
+// varints and two bytes of their CRC-32. They start with the program's
+// fingerprint, the verdict, the flags, the actors prepared for, the step bound and
+// the luck. The flags, from the lowest bit, are: ignore races, main must return,
+// tests, hasty, thorough, crowd, compare.
+//
+// Version 1 has the first two flags, and goes on with an actor and a number of
+// steps for each segment.
+//
+// Version 2 goes on with the linger and the strategy. Any but Orderly is followed
+// by the seed, patience, length and depth, and by three lists: the racy and the
+// interesting sites, as the gaps between the bits of their sets, and the counts, as
+// pairs of a value and how often it repeats. Then comes the list of actors to
+// avoid, and the segments, whose actors are one higher: 0 is any. A list starts
+// with its length.
 type token struct {
-	setup    setup // but for its args
-	program  uint32
-	verdict  Verdict
-	luck     uint64
-	segments []abi.Segment
+	setup   setup // but for its args
+	program uint32
+	verdict Verdict
+	plan    plan
 }
 
-const tokenVersion = 1
+const tokenVersion = 2
 
 var alphabet = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
 
@@ -38,46 +49,113 @@ func fingerprint(img *image.Image, args []string) uint32 {
 	return binary.LittleEndian.Uint32(sum[:])
 }
 
-func (t token) String() string {
-	var flags uint64
-	if t.setup.ignoreRaces {
-		flags |= 1
-	}
-	if t.setup.mustReturn {
-		flags |= 2
-	}
-	numbers := []uint64{uint64(t.program), uint64(t.verdict), flags, uint64(t.setup.actors), uint64(t.setup.steps), t.luck}
-	for _, s := range t.segments {
-		numbers = append(numbers, uint64(s.Actor), uint64(s.Steps))
-	}
-	var b []byte
-	for _, n := range numbers {
-		b = binary.AppendUvarint(b, n)
-	}
-	return seal(b)
+func (t *token) flags() []*bool {
+	s, p := &t.setup, &t.plan
+	return []*bool{&s.ignoreRaces, &s.mustReturn, &s.tests, &p.hasty, &p.thorough, &p.crowd, &p.compare}
 }
 
-func seal(b []byte) string {
+// String writes the present version.
+func (t token) String() string {
+	var b []byte
+	put := func(numbers ...uint64) {
+		for _, n := range numbers {
+			b = binary.AppendUvarint(b, n)
+		}
+	}
+	putList := func(list []uint64) { put(uint64(len(list))); put(list...) }
+
+	var flags uint64
+	for bit, set := range t.flags() {
+		if *set {
+			flags |= 1 << bit
+		}
+	}
+	p := t.plan
+	put(uint64(t.program), uint64(t.verdict), flags, uint64(t.setup.actors), uint64(t.setup.steps), p.luck, uint64(p.linger), uint64(p.strategy))
+	if p.strategy != abi.Orderly {
+		put(p.seed, uint64(p.patience), uint64(p.length), uint64(p.depth))
+		putList(gaps(p.racy))
+		putList(gaps(p.interesting))
+		putList(repeats(p.counts))
+	}
+	put(uint64(len(p.avoid)))
+	for _, a := range p.avoid {
+		put(uint64(a))
+	}
+	for _, s := range p.segments {
+		put(uint64(s.Actor+1), uint64(s.Steps))
+	}
+	return seal(tokenVersion, b)
+}
+
+const siteBits = 8 * uint64(len(abi.SiteSet{}))
+
+func gaps(set *abi.SiteSet) (gaps []uint64) {
+	for bit, last := uint64(0), uint64(0); set != nil && bit < siteBits; bit++ {
+		if set[bit/8]>>(bit%8)&1 != 0 {
+			gaps, last = append(gaps, bit-last), bit
+		}
+	}
+	return gaps
+}
+
+func fromGaps(gaps []uint64) *abi.SiteSet {
+	set, bit := new(abi.SiteSet), uint64(0)
+	for _, gap := range gaps {
+		bit = (bit + gap) % siteBits
+		set[bit/8] |= 1 << (bit % 8)
+	}
+	return set
+}
+
+func repeats(counts []uint16) (pairs []uint64) {
+	for i, n := range counts {
+		if i == 0 || n != counts[i-1] {
+			pairs = append(pairs, uint64(n), 0)
+		}
+		pairs[len(pairs)-1]++
+	}
+	return pairs
+}
+
+func fromRepeats(pairs []uint64) (counts []uint16) {
+	for ; len(pairs) >= 2; pairs = pairs[2:] {
+		for range min(pairs[1], uint64(abi.MaxPlanned-len(counts))) {
+			counts = append(counts, uint16(pairs[0]))
+		}
+	}
+	return counts
+}
+
+func seal(version int, b []byte) string {
 	b = binary.LittleEndian.AppendUint16(b, uint16(crc32.ChecksumIEEE(b)))
-	return fmt.Sprintf("pv%d-%s", tokenVersion, alphabet.EncodeToString(b))
+	return fmt.Sprintf("pv%d-%s", version, alphabet.EncodeToString(b))
 }
 
 var errDamaged = errors.New("the replay token is damaged or cut short; copy all of it again from the output of `pvos explore`")
 
-func parseToken(text string) (t token, err error) {
+// unseal returns a token's version and its numbers.
+func unseal(text string) (version int, b []byte, err error) {
 	prefix, rest, _ := strings.Cut(strings.ToLower(strings.Join(strings.Fields(text), "")), "-")
-	version, err := strconv.Atoi(strings.TrimPrefix(prefix, "pv"))
+	version, err = strconv.Atoi(strings.TrimPrefix(prefix, "pv"))
 	if err != nil || !strings.HasPrefix(prefix, "pv") {
-		return t, errors.New("that is not a replay token; `pvos explore` prints one, which starts with pv1-")
-	} else if version != tokenVersion {
-		return t, fmt.Errorf("the replay token has version %d, and this pvos reads version %d; use the pvos that made it, or explore again", version, tokenVersion)
+		return 0, nil, fmt.Errorf("that is not a replay token; `pvos explore` prints one, which starts with pv%d-", tokenVersion)
+	} else if version < 1 || version > tokenVersion {
+		return 0, nil, fmt.Errorf("the replay token has version %d, and this pvos reads versions 1 to %d; use the pvos that made it, or explore again", version, tokenVersion)
 	}
-	b, err := alphabet.DecodeString(rest)
+	b, err = alphabet.DecodeString(rest)
 	end := len(b) - 2
 	if err != nil || end < 0 || binary.LittleEndian.Uint16(b[end:]) != uint16(crc32.ChecksumIEEE(b[:end])) {
-		return t, errDamaged
+		return 0, nil, errDamaged
 	}
-	b = b[:end]
+	return version, b[:end], nil
+}
+
+func parseToken(text string) (t token, err error) {
+	version, b, err := unseal(text)
+	if err != nil {
+		return t, err
+	}
 	next := func(most uint64) uint64 {
 		n, size := binary.Uvarint(b)
 		if size <= 0 || n > most {
@@ -87,11 +165,37 @@ func parseToken(text string) (t token, err error) {
 		b = b[size:]
 		return n
 	}
-	t.program, t.verdict = uint32(next(1<<32-1)), Verdict(next(uint64(verdicts-1)))
-	flags := next(3)
-	t.setup = setup{ignoreRaces: flags&1 != 0, mustReturn: flags&2 != 0, actors: int(next(mostActors)), steps: int(next(MaxSteps))}
-	for t.luck = next(1<<64 - 1); len(b) > 0; {
-		t.segments = append(t.segments, abi.Segment{Actor: abi.Actor(next(abi.MaxActors - 1)), Steps: uint32(next(MaxSteps))})
+	nextList := func(most uint64) (list []uint64) {
+		for range next(uint64(len(b))) {
+			list = append(list, next(most))
+		}
+		return list
+	}
+
+	t.program, t.verdict = uint32(next(math.MaxUint32)), Verdict(next(uint64(verdicts-1)))
+	known := t.flags()
+	if t.setup.version1 = version == 1; t.setup.version1 {
+		known = known[:2]
+	}
+	flags := next(1<<len(known) - 1)
+	for bit, set := range known {
+		*set = flags>>bit&1 != 0
+	}
+	p := &t.plan
+	t.setup.actors, t.setup.steps, p.luck = int(next(abi.MaxLiving)), int(next(MaxSteps)), next(math.MaxUint64)
+	var shift abi.Actor
+	if !t.setup.version1 {
+		p.linger, p.strategy, shift = int(next(MaxSteps)), abi.Strategy(next(uint64(abi.Sites))), 1
+		if p.strategy != abi.Orderly {
+			p.seed, p.patience, p.length, p.depth = next(math.MaxUint64), int(next(math.MaxInt32)), int(next(math.MaxInt32)), int(next(math.MaxUint8))
+			p.racy, p.interesting, p.counts = fromGaps(nextList(siteBits)), fromGaps(nextList(siteBits)), fromRepeats(nextList(math.MaxUint16))
+		}
+		for _, a := range nextList(math.MaxUint32) {
+			p.avoid = append(p.avoid, abi.Actor(a))
+		}
+	}
+	for len(b) > 0 {
+		p.segments = append(p.segments, abi.Segment{Actor: abi.Actor(next(math.MaxUint32)) - shift, Steps: uint32(next(math.MaxUint32))})
 	}
 	if t.setup.actors == 0 || t.setup.steps == 0 {
 		err = errDamaged

@@ -13,39 +13,90 @@ const (
 	Race
 	Livelock
 	KernelPanic
-	Leak // blocked for ever after main has returned
+	Leak   // blocked for ever after main has returned
+	Failed // a test has
 	verdicts
 )
 
 func (v Verdict) String() string {
-	return [verdicts]string{"ok", "panic", "deadlock", "race", "livelock", "kernel-panic", "leak"}[v]
+	return [verdicts]string{"ok", "panic", "deadlock", "race", "livelock", "kernel-panic", "leak", "fail"}[v]
 }
 
 // Status returns the exit status for v.
 func (v Verdict) Status() abi.Status {
 	return [verdicts]abi.Status{
 		abi.StatusOK, abi.StatusPanic, abi.StatusDeadlock, abi.StatusRace, abi.StatusLivelock, abi.StatusKernelPanic, abi.StatusDeadlock,
+		abi.StatusFailed,
 	}[v]
 }
 
 // judge finds the run's races and its verdict. A race comes first, because
 // whatever else went wrong probably followed from it.
-func (r *run) judge(p *Program, s setup) {
+func (r *run) judge(program *Program, s setup, p *plan) {
 	r.findRaces()
+	lingered := p.linger != 0 && r.exiting
 	switch {
 	case len(r.races) > 0 && !s.ignoreRaces:
 		r.verdict = Race
-	case r.ending == abi.EndExit:
-		if r.status != 0 || s.mustReturn && !r.returned(p) {
-			r.verdict = Panic
-		}
+	case r.ending == abi.EndExit && r.status == abi.StatusFailed && s.tests:
+		r.verdict = Failed
+	case r.ending == abi.EndExit && (r.status != 0 || s.mustReturn && !r.returned(program)):
+		r.verdict = Panic
 	case r.ending == abi.EndDeadlock:
 		r.verdict = Deadlock
 	case r.ending == abi.EndCrowded:
-	case r.notes&abi.NoteWorldStopped == 0: // else the explorer itself may have held it up
+	case r.ending == abi.EndExit:
+		if lingered && r.notes&abi.NoteRunningOn == 0 && r.steps[r.last()].first().Flags&abi.Unchosen == 0 && len(r.stuck()) > 0 {
+			r.verdict = Leak
+		}
+	case r.notes&abi.NoteWorldStopped != 0 && r.ending != abi.EndTicking: // the explorer itself may have held it up
+	case lingered:
+		if r.notes |= abi.NoteRunningOn; len(r.stuck()) > 0 {
+			r.verdict = Leak
+		}
+	case r.ending == abi.EndTicking && len(r.stuck()) > 0:
+		r.verdict = Deadlock
+	default:
 		r.verdict = Livelock
 	}
 }
+
+// endless reports whether the run was ended at a bound.
+func (r *run) endless() bool { return r.ending != abi.EndExit && r.ending != abi.EndDeadlock }
+
+// stuck returns the actors that were left blocked for good: all who are blocked
+// if none can go on, and else those who have been for most of a long run.
+func (r *run) stuck() (stuck []abi.Actor) {
+	const long = 1000 // steps
+	waits := func(a actor) bool { return !a.ended && (a.suspended || a.blocked && !a.enabled) }
+	since := r.last()
+	for id, a := range r.actors {
+		exits := r.ending == abi.EndExit && abi.Actor(id) == r.steps[r.last()].actor
+		if !exits && (a.enabled || r.ending == abi.EndSteps || r.ending == abi.EndTicking) {
+			since = min(r.last()/2, r.last()-long)
+		}
+	}
+	for id, a := range r.actors {
+		if !waits(a) || a.last > since || a.born != nil && a.born.Flags&abi.OfRuntime != 0 {
+			continue
+		}
+		// To join one who runs on is not to be stuck.
+		if other, ok := r.joined(abi.Actor(id)); !ok || a.suspended || waits(r.actors[other]) && r.actors[other].last <= since {
+			stuck = append(stuck, abi.Actor(id))
+		}
+	}
+	return stuck
+}
+
+// joined returns the actor whom a's last step was to join.
+func (r *run) joined(a abi.Actor) (other abi.Actor, ok bool) {
+	if last := r.actors[a].last; last != 0 && isCall(r.steps[last].first(), abi.CallJoin) {
+		other, ok = r.byProc[r.steps[last].first().Addr]
+	}
+	return other, ok
+}
+
+func isCall(e abi.Entry, c abi.Call) bool { return e.Op == abi.OpCall && abi.Call(e.Size) == c }
 
 func (r *run) returned(p *Program) bool {
 	caller, _ := p.SymbolAt(r.caller - 1)
@@ -72,8 +123,11 @@ var noteTexts = []struct {
 	{abi.NoteInput, "standard input (it is empty)"},
 	{abi.NoteWorldStopped, "Go's runtime stopping the world, as the collector does (steps were then not chosen, and a livelock is not reported)"},
 	{abi.NoteLongStep, "a long computation that touches no shared memory (it goes on only when nothing else can)"},
-	{abi.NoteNotSpinning, "a loop that keeps its state in a library (it was taken for spinning)"},
+	{abi.NoteNotSpinning, "a loop that keeps its state out of sight (it was taken for spinning)"},
 	{abi.NoteTooMuchMemory, "copies of many megabytes of shared memory (not all were checked for races)"},
+	{abi.NoteLibrary, "much work inside libraries (only the first of it was checked for races)"},
+	{abi.NoteRunningOn, "goroutines that run on and on after main has returned (they were followed only for a while)"},
+	{abi.NoteCrowded, "more than 320 processes and goroutines at once (a go statement then waited for room, or the schedule was cut short)"},
 }
 
 func uncontrolled(notes abi.Notes) (texts []string) {
@@ -81,6 +135,18 @@ func uncontrolled(notes abi.Notes) (texts []string) {
 		if notes&n.note != 0 {
 			texts = append(texts, n.text)
 		}
+	}
+	return texts
+}
+
+// uncovered lists what even an exhausted search has not tried.
+func uncovered(o Options) []string {
+	texts := []string{"other arguments or input", "what packages os and syscall do inside"}
+	if o.IgnoreRaces {
+		texts = append(texts, "what a race may do inside one access or one call of a library")
+	}
+	if !o.Leaks {
+		texts = append(texts, "whether any is left blocked when main returns (-leaks)")
 	}
 	return texts
 }

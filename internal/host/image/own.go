@@ -10,14 +10,19 @@ import (
 	"pvos/internal/abi"
 )
 
+// symbolPrefix returns how the names of a package's symbols start.
+func symbolPrefix(pkg string) string {
+	dir, base := path.Split(pkg)
+	return dir + strings.ReplaceAll(base, ".", "%2e") + "."
+}
+
 // textOf returns the stretch of text that holds the packages and nothing else.
 func (img *Image) textOf(packages []string) (start, end abi.Addr, err error) {
 	// The stretch is found by name. A function that the compiler makes in several
 	// packages, such as a generic one, may lie in another than DWARF credits.
 	text := img.elf.Section(".text")
 	for _, pkg := range packages {
-		dir, base := path.Split(pkg)
-		prefix := dir + strings.ReplaceAll(base, ".", "%2e") + "."
+		prefix := symbolPrefix(pkg)
 		for _, s := range img.symbols() {
 			if uint64(s.Addr)-text.Addr < text.Size && strings.HasPrefix(s.Name, prefix) {
 				start, end = min(cmp.Or(start, s.Addr), s.Addr), max(end, s.end())

@@ -19,6 +19,8 @@ const (
 	regTP = 4 // which Go does not use
 
 	loadStackGuard = 0x010db303 // ld t1, 16(g)
+	longReturn     = 0x00008067
+	shortReturn    = 0x8082
 	shortBreak     = 0x9002
 )
 
@@ -49,19 +51,24 @@ func (img *Image) Body(fn Symbol) abi.Addr {
 // A Call is an instruction that calls a function directly.
 type Call struct{ At, Target abi.Addr }
 
-// OwnCalls returns the direct calls in the program's own code.
-func (img *Image) OwnCalls() (calls []Call) {
-	for _, fn := range img.Symbols() {
-		if fn.Addr < img.Header.OwnStart || fn.Addr >= img.Header.OwnEnd {
-			continue
-		}
-		for in := range img.instructions(fn) {
-			if in.bits&opMask == opJAL && in.destination() == 1 {
-				calls = append(calls, Call{in.pc, in.target})
-			}
+// Calls returns the direct calls that fn makes.
+func (img *Image) Calls(fn Symbol) (calls []Call) {
+	for in := range img.instructions(fn) {
+		if in.bits&opMask == opJAL && in.destination() == 1 {
+			calls = append(calls, Call{in.pc, in.target})
 		}
 	}
 	return calls
+}
+
+// Returns lists the instructions at which fn returns.
+func (img *Image) Returns(fn Symbol) (returns []abi.Addr) {
+	for in := range img.instructions(fn) {
+		if in.bits == longReturn || in.bits == shortReturn {
+			returns = append(returns, in.pc)
+		}
+	}
+	return returns
 }
 
 // SlotSize is the room that Displace needs.

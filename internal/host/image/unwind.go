@@ -2,6 +2,7 @@ package image
 
 import (
 	"encoding/binary"
+	"iter"
 	"slices"
 	"sort"
 	"strings"
@@ -80,23 +81,35 @@ func (img *Image) funcTable() funcTable {
 
 // frameSize returns how far sp is, at pc, below its value at the function's entry.
 func (t funcTable) frameSize(pc abi.Addr) (int, bool) {
-	const entrySize, pcspOffset = 8, 16
-	field := func(offset int) int { return int(binary.LittleEndian.Uint32(t.functions[offset:])) }
-	entry := func(i int) abi.Addr { return t.text + abi.Addr(field(i*entrySize)) }
-	i := sort.Search(t.count+1, func(i int) bool { return entry(i) > pc }) - 1
-	if i < 0 || i == t.count {
-		return 0, false
-	}
-	pcsp := field(field(i*entrySize+4) + pcspOffset)
-	// Pairs of varints: the change of the size, and for how many steps it holds.
-	size, end := -1, entry(i)
-	for pairs := t.steps[pcsp:]; pcsp != 0 && pairs[0] != 0; {
-		change, n := binary.Varint(pairs)
-		length, m := binary.Uvarint(pairs[n:])
-		size, end, pairs = size+int(change), end+abi.Addr(length)*t.step, pairs[n+m:]
+	for end, size := range t.frameSizes(pc) {
 		if pc < end {
 			return size, true
 		}
 	}
 	return 0, false
+}
+
+// frameSizes yields each size that the frame of the function around pc has, after
+// the address up to which it holds.
+func (t funcTable) frameSizes(pc abi.Addr) iter.Seq2[abi.Addr, int] {
+	const entrySize, pcspOffset = 8, 16
+	field := func(offset int) int { return int(binary.LittleEndian.Uint32(t.functions[offset:])) }
+	entry := func(i int) abi.Addr { return t.text + abi.Addr(field(i*entrySize)) }
+	return func(yield func(abi.Addr, int) bool) {
+		i := sort.Search(t.count+1, func(i int) bool { return entry(i) > pc }) - 1
+		if i < 0 || i == t.count {
+			return
+		}
+		pcsp := field(field(i*entrySize+4) + pcspOffset)
+		// Pairs of varints: the change of the size, and for how many steps it holds.
+		size, end := -1, entry(i)
+		for pairs := t.steps[pcsp:]; pcsp != 0 && pairs[0] != 0; {
+			change, n := binary.Varint(pairs)
+			length, m := binary.Uvarint(pairs[n:])
+			size, end, pairs = size+int(change), end+abi.Addr(length)*t.step, pairs[n+m:]
+			if !yield(end, size) {
+				return
+			}
+		}
+	}
 }

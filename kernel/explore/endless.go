@@ -1,0 +1,50 @@
+package explore
+
+import (
+	"time"
+
+	"pvos/internal/abi"
+	"pvos/sched"
+)
+
+// A ticker, or any loop that sleeps, keeps a program from ever coming to rest.
+// Whether another actor is then blocked for ever can only be tried for a while.
+
+// mayExit reports whether the program's exit has waited long enough for the others.
+func mayExit(exit *actor, busy bool) bool {
+	const fairTrial = 100 // steps, for one that may have been taken for a spinner wrongly
+	linger, suspect := plan().Linger, false
+	for _, s := range living() {
+		a := s.actor()
+		stopped := a.pid.TCB().Suspended
+		busy = busy || a.spinning && !stopped && run.futile < fairTrial
+		suspect = suspect || (stopped || !a.held && !a.enabled) && !a.servant && run.steps-a.since > linger/2
+	}
+	if busy && !suspect && run.steps-exit.since > linger {
+		note(abi.NoteRunningOn)
+		return true
+	}
+	return !busy
+}
+
+// awaitClock is called before a step that lets time pass. A run that has done
+// little else for long is ended. First the clock makes ever longer leaps, as on a
+// machine that stalls, so that no far deadline is taken for one that never comes.
+func awaitClock(h *sched.Hart) {
+	const (
+		fewestWaits  = 1000
+		stepsPerWait = 100 // at most
+		fewestSteps  = 1_000_000
+		leaps        = 300
+		leapsOfASize = 10
+	)
+	run.waits++
+	switch long := ticksFor(max(plan().Steps, fewestSteps)); {
+	case probes().Version1, exchange().Ticks <= long, run.waits < fewestWaits, run.waits < run.steps/stepsPerWait:
+	case run.leaps == leaps:
+		finish(h, abi.EndTicking)
+	default:
+		advance(sched.Now().Add(time.Millisecond << (run.leaps / leapsOfASize)))
+		run.leaps++
+	}
+}
