@@ -149,7 +149,7 @@ const (
 	OpSpinLock               // one attempt
 	OpSync                   // a channel, or an object of package sync; Value is its first word
 	OpOnce                   // sync.Once; the same
-	OpTimer                  // sets or fires Go's timers
+	OpTimer                  // sets or fires Go's timers, or sends a pulse to the semaphore Addr
 	OpCall                   // Size is the Call, Addr its argument, Value its Result or Interrupted
 	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any
 	OpLibrary                // a library comes to memory that may be shared; its accesses follow
@@ -163,6 +163,7 @@ const (
 	OpWoken    // Actor appears, or goes on, because of this step; Value is its process
 	OpBorn     // Actor is new; Value is Go's number for it, and PC its go statement, if known
 	OpLeave    // Actor returns from a sync.Map's Range
+	OpPriority // a process gets one other than 0
 	OpEnabled  // Actor can take a step from now on
 	OpDisabled // and cannot
 	OpNamed    // Size is a Call that made the handle in Value, with count Addr; a Name follows

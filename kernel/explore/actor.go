@@ -180,9 +180,10 @@ func release(h *sched.Hart, a *actor) {
 		a.granted = true
 		h.Unpark(a.pid)
 	default: // its time is up
-		advance(a.due)
 		a.do(a.next)
-		h.Rouse(a.pid)
+		if elapse(h, a.due); a.pid != sched.None { // a pulse has no thread
+			h.Rouse(a.pid)
+		}
 	}
 }
 
@@ -221,6 +222,7 @@ func survey() {
 		entry(step.first - 1).Flags |= abi.Blocks
 	}
 	var last *actor
+	spins := false
 	busy := runaways.count > 0
 	for _, s := range living() {
 		a := s.actor()
@@ -236,28 +238,12 @@ func survey() {
 			continue
 		}
 		a.setEnabled((timed || a.held && !a.spinning) && !t.Suspended)
-		busy = busy || a.enabled
+		busy, spins = busy || a.enabled, spins || a.spinning
 	}
-	if step.disturbed || step.owner == clockSlot {
-		surveyTimers()
-	}
+	surveyClock(spins)
 	if last != nil && last.next.Op == abi.OpExit {
 		last.setEnabled(mayExit(last, busy || clockSlot.actor().enabled))
 	} else if last != nil {
 		last.setEnabled(!busy)
 	}
-}
-
-// surveyTimers finds the thread of Go's runtime that waits for its next timer.
-func surveyTimers() {
-	clock := clockSlot.actor()
-	clock.pid = sched.None
-	for p := sched.Main; p < sched.Threads(); p++ {
-		if at := p.TCB().Alarm(); linux.Polling(p) && at != virt.Never {
-			clock.pid, clock.due, clock.next = p, at, abi.Entry{Op: abi.OpTimer}
-			clock.rank()
-			note(abi.NoteTimers)
-		}
-	}
-	clock.setEnabled(clock.pid != sched.None)
 }

@@ -48,7 +48,8 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 // isStep reports whether a call can affect another process, or be affected by one.
 func isStep(c abi.Call) bool {
 	switch c {
-	case abi.CallCreateSem, abi.CallStart, abi.CallSelf, abi.CallHart, abi.CallHarts, abi.CallAudit:
+	case abi.CallCreateSem, abi.CallCreateMutex, abi.CallStart, abi.CallStartAt, abi.CallOwns,
+		abi.CallSelf, abi.CallHart, abi.CallHarts, abi.CallAudit:
 		return false
 	}
 	return c < abi.CallAdopt || c == abi.CallBegin || c == abi.CallSettle
@@ -63,10 +64,12 @@ func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Cal
 	case !run.planned:
 	case r == abi.NoSpare && Actors < abi.MaxProcesses:
 		finish(h, abi.EndCrowded)
-	case c == abi.CallTryWait && r == abi.OK:
+	case c == abi.CallStartAt && b != 0, c == abi.CallSetPriority:
+		record(abi.Entry{Op: abi.OpPriority})
+	case (c == abi.CallTryWait || c == abi.CallTryLock) && r == abi.OK:
 		current(h).progress()
 		changed(current(h), anyCall, anyCall)
-	case (c == abi.CallCreateSem || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
+	case (c == abi.CallCreateSem || c == abi.CallCreateMutex || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
 		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), Value: uint64(r)})
 		recordName(pointer, b)
 	}

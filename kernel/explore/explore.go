@@ -119,8 +119,6 @@ func stalled(h *sched.Hart) bool {
 	return a != nil
 }
 
-func advance(to virt.Time) { sched.Clock.Now = max(sched.Clock.Now, to) }
-
 // turn gives the machine to the host, and starts the schedule that it then finds.
 // By then all memory but this stack and the console's is as it was at the first turn.
 func turn(h *sched.Hart) {
@@ -131,7 +129,7 @@ func turn(h *sched.Hart) {
 	riscv64.FlushTLB()
 	virt.ClearIPI(int(h.ID))
 	h.StartClock()
-	run.planned, linux.Quiet = true, !plan().Final && !plan().Loud
+	run.planned, linux.Quiet, console.Muted = true, !plan().Final && !plan().Loud, !plan().Final
 }
 
 // finish ends the schedule. It does not return.

@@ -128,7 +128,7 @@ func operate(h *sched.Hart, p *abi.Probe) bool {
 		due = due.Add(time.Duration(max(int64(x[riscv64.A0]), 0)))
 	}
 	a := hold(h, e, due)
-	advance(a.due)
+	elapse(h, a.due)
 	if source.Size != 0 {
 		a.do(source)
 	}

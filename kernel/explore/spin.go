@@ -74,7 +74,11 @@ func (a *actor) looksAtRange() bool {
 
 // polls reports whether a call can be one that only looks.
 func polls(c abi.Call) bool {
-	return c == abi.CallTryWait || c == abi.CallInspect || c == abi.CallState || c == abi.CallReadyList
+	switch c {
+	case abi.CallTryWait, abi.CallInspect, abi.CallState, abi.CallReadyList, abi.CallTryLock, abi.CallInspectMutex, abi.CallPriority:
+		return true
+	}
+	return false
 }
 
 // The runtime's g starts with the bounds of its stack.

@@ -44,9 +44,12 @@ func TestExploreFindsAndReplays(t *testing.T) {
 		{"list", "", "race", 122, "data race", "data race"},
 		{"clear", "", "race", 122, "data race", "data race"},
 		{"ring", "", "deadlock", 121, `alice waits in WAIT\(b\); bob waits in WAIT\(a\)`, "This is a cycle"},
+		{"mutexes", "", "deadlock", 121, `alice waits in Lock\(m#2\), held by bob; bob waits in Lock\(m\), held by alice`, "waits for mutex m, owned by"},
+		{"urgent", "", "race", 122, "data race on total", "data race on total"},
+		{"unpulsed", "", "deadlock", 121, `main waits in WAIT\(other\)`, "semaphore other"},
 		{"spin", "", "livelock", 120, "only spin", "alice gets no further"},
 		{"endless", "-steps=5000", "livelock", 120, "no end within 5000 steps", "no end within"},
-		{"runaway", "-steps=5000", "livelock", 120, "main loops without end", "runs on for ever"},
+		{"runaway", "-steps=5000", "livelock", 120, "main loops without end", "runs on for ever.\n      " + explored + "/main.go:70:  for {"},
 		{"select", "", "panic", 2, "panic: b", "panic: b"},
 		{"random", "", "panic", 2, "seven", "seven"},
 		{"unjoined", "", "panic", 2, "main need not be first", `in process "late"`},
@@ -70,7 +73,7 @@ func TestExploreAccusesNoRightProgram(t *testing.T) {
 	for _, c := range []struct{ scenario, runs, uncontrolled string }{
 		{"once", "100", "exhausted"}, {"locker", "100", "exhausted"}, {"syncmap", "100", "exhausted"},
 		{"pull", "100", "exhausted"}, {"print", "100", "exhausted"},
-		{"context", "40", "exhausted"}, {"goroutines", "10", ""}, {"long", "3", ""},
+		{"context", "40", "exhausted"}, {"owned", "500", "exhausted"}, {"pulse", "20", "SignalEvery"}, {"goroutines", "10", ""}, {"long", "3", ""},
 		{"pipe", "40", "select"}, {"timers", "40", "timers"}, {"input", "3", "standard input"},
 		{"daemon", "3", "long computation"}, {"collect", "2", "stopping the world"},
 	} {

@@ -22,6 +22,10 @@ type Style struct {
 	// Hide picks the code that only keeps a check's books. Its steps are left out
 	// of the table, as are all that are not at a line of the program's.
 	Hide func(image.Location) bool
+
+	// Until is for a check that finds a fault only later. Given the remarks, it says
+	// how many belong to the story, which then ends with the last of those.
+	Until func([]Remark) int
 }
 
 // An Explanation is a failure in words.
@@ -78,17 +82,31 @@ func (t *teller) explain() (e Explanation) {
 	case Livelock:
 		e.Message, e.Ending = t.livelock()
 	}
-	e.Table = t.table()
+	var end stepIndex
+	e.Remarks, end = t.remarksTold()
+	e.Table = t.table(end, len(e.Remarks))
 	e.Story = strings.TrimPrefix(e.Table+"\n"+e.Ending, "\n")
 	e.Waiting = t.waits(slices.DeleteFunc(t.unfinished(), func(id abi.Actor) bool { return !t.actors[id].blocked && !t.actors[id].suspended }))
-	for _, s := range t.steps[:t.storyEnd()+1] {
-		for _, entry := range s.entries {
-			if entry.Op == abi.OpRemark {
-				e.Remarks = append(e.Remarks, Remark{t.name(entry.Actor), t.remark(entry)})
+	return e
+}
+
+// remarksTold returns the story's remarks, and its last step.
+func (t *teller) remarksTold() (remarks []Remark, end stepIndex) {
+	var steps []stepIndex
+	end = t.storyEnd()
+	for i, s := range t.steps[:end+1] {
+		for _, e := range s.entries {
+			if e.Op == abi.OpRemark {
+				remarks, steps = append(remarks, Remark{t.name(e.Actor), t.remark(e)}), append(steps, stepIndex(i))
 			}
 		}
 	}
-	return e
+	if t.Until != nil {
+		if n := t.Until(remarks); 0 < n && n < len(remarks) {
+			return remarks[:n], steps[n-1]
+		}
+	}
+	return remarks, end
 }
 
 func (t *teller) remark(e abi.Entry) string {

@@ -21,7 +21,7 @@ func (t *teller) nameAll() {
 	for _, s := range t.steps[1:] {
 		uses[s.first().Addr] = true
 	}
-	t.heads[abi.ClockActor], t.heads[abi.MainActor] = Head{Name: "Go's timers"}, Head{Name: processes.Take("main")}
+	t.heads[abi.ClockActor], t.heads[abi.MainActor] = Head{Name: "the clock"}, Head{Name: processes.Take("main")}
 	for _, n := range t.named {
 		if a, ok := t.byProc[n.handle]; ok && n.by == abi.CallClaim {
 			t.heads[a] = Head{Name: processes.Take(display.Name(n.name))}

@@ -18,14 +18,11 @@ type parser struct {
 	exits   map[abi.Addr]stepIndex
 	ranging map[abi.Actor][]abi.Addr // the sync.Maps in whose Range it is
 
+	pulsed      []abi.Addr // the semaphores of SignalEvery, whose passes cannot be counted
+	prioritized bool       // some process has a priority
+
 	sharedPages map[abi.Addr]bool
 	room        int // for more touches
-}
-
-// passes are a semaphore's free passes: some from the start, then one from each SIGNAL.
-type passes struct {
-	initial int
-	signals []stepIndex
 }
 
 func parse(log []abi.Entry, version1 bool) *run {
@@ -44,6 +41,10 @@ func parse(log []abi.Entry, version1 bool) *run {
 		if e.Flags&abi.StartsStep != 0 {
 			p.steps[p.last()].entries, start = log[start:i], i
 			p.steps = append(p.steps, step{actor: e.Actor})
+		}
+		p.prioritized = p.prioritized || e.Op == abi.OpPriority
+		if isCall(*e, abi.CallSignalEvery) && !slices.Contains(p.pulsed, e.Addr) {
+			p.pulsed = append(p.pulsed, e.Addr)
 		}
 		if e.Op == abi.OpTSL {
 			p.tsl[e.Addr] = true
@@ -125,6 +126,7 @@ func (p *parser) interpret(i stepIndex) {
 			s.touch(anyState, false)
 			if e.Addr != 0 {
 				s.touchSem(e.Addr, true)
+				p.touchUrgency(s, abi.Handle(e.Addr).IsMutex())
 			}
 		case abi.OpGoexit:
 			if n == 0 {
@@ -160,64 +162,6 @@ func (p *parser) followActors(i stepIndex) (woke bool) {
 	}
 	return woke
 }
-
-// follows records that the next step of an actor needs step i.
-func (p *parser) follows(id abi.Actor, i stepIndex) {
-	if a := p.actor(id); i != 0 {
-		a.causes = append(a.causes, i)
-	}
-}
-
-func (p *parser) call(i stepIndex, e abi.Entry, woke bool) {
-	s := &p.steps[i]
-	c, free := abi.Call(e.Size), p.passes[e.Addr]
-	switch c {
-	case abi.CallWait:
-		s.touch(semWaits+handle(e.Addr), true)
-	case abi.CallSignal:
-		s.touch(semSignals+handle(e.Addr), true)
-		if !woke && free != nil && abi.Result(e.Value) == abi.OK {
-			free.signals = append(free.signals, i)
-		}
-	case abi.CallTryWait, abi.CallInspect:
-		s.touchSem(e.Addr, c == abi.CallTryWait && abi.Result(e.Value) == abi.OK)
-	case abi.CallWaitFor, abi.CallDeleteSem:
-		s.touchSem(e.Addr, true)
-	case abi.CallSleep:
-		s.touch(sleepBits+handle(p.actors[s.actor].process), true)
-	case abi.CallWakeup:
-		s.touch(sleepBits+handle(e.Addr), true)
-	case abi.CallSuspend, abi.CallResume:
-		s.touch(suspension+handle(e.Addr), true)
-		if target, ok := p.byProc[e.Addr]; ok && abi.Result(e.Value) == abi.OK {
-			p.actors[target].suspended = c == abi.CallSuspend
-		}
-	case abi.CallJoin:
-		if e.Addr != 0 {
-			p.follows(s.actor, p.exits[e.Addr])
-		}
-	case abi.CallSettle:
-		for _, other := range p.actors {
-			if other.last != i && other.last != 0 {
-				s.causes = append(s.causes, other.last)
-			}
-		}
-	}
-	if c != abi.CallYield {
-		s.touch(anyState, c == abi.CallState || c == abi.CallReadyList)
-	}
-
-	if waits := c == abi.CallWait || c == abi.CallWaitFor || c == abi.CallTryWait; waits && free != nil && abi.Result(e.Value) == abi.OK {
-		if free.initial > 0 {
-			free.initial--
-		} else if len(free.signals) > 0 {
-			p.follows(s.actor, free.signals[0])
-			free.signals = free.signals[1:]
-		}
-	}
-}
-
-func handle(h abi.Addr) thing { return thing(h) % semWaits }
 
 func (s *step) touch(t thing, writes bool) {
 	s.touches = append(s.touches, touch{thing: t, writes: writes, order: usualOrder(writes)})

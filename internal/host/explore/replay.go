@@ -72,8 +72,11 @@ func (r *Replay) Conclude(o *qemu.Outcome) string {
 	text := ""
 	t := newTeller(r.program, r.token.setup, r.run, r.Style)
 	switch v := r.run.verdict; {
-	case r.run.ending == abi.EndDeadlock && v == Deadlock: // only the log knows who holds Go's locks
-		text = t.cycles()
+	case r.run.ending == abi.EndDeadlock && v == Deadlock:
+		if t.waitsForGo() { // the kernel's report follows, but only the log knows who holds those
+			e := t.explain()
+			text = fmt.Sprintf("pvos: %s\n%s\n", e.Message, t.cycles())
+		}
 	case v == Race, v == Livelock, v == Deadlock, v == Leak, v == Panic && o.Status == abi.StatusOK:
 		e := t.explain()
 		text = fmt.Sprintf("pvos: %s\n\n%s", e.Message, e.Story)

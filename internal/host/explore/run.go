@@ -44,7 +44,8 @@ const (
 // A thing is four bytes of memory, by address, or a part of the kernel.
 type thing uint64
 
-// The parts of the kernel, to which a handle is added. A semaphore is two, because
+// The parts of the kernel, to which a handle is added. A mutex counts as a
+// semaphore whose every call touches both of its parts. A semaphore is two, because
 // the order of a WAIT and a SIGNAL changes nothing: the n-th waiter gets the n-th pass.
 const (
 	semWaits thing = (iota + 1) << 56
@@ -53,6 +54,7 @@ const (
 	suspension
 	anyState // what State and ReadyList look at
 	timers
+	urgency // the priorities, which say who gets a mutex
 )
 
 // A run is the log of one schedule.

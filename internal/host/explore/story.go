@@ -19,13 +19,14 @@ type event struct {
 // A story looks at no more steps than mostTold, and at no more of an endless run than endlessTold.
 const mostTold, endlessTold = 20_000, 2000
 
-// table tells the steps that concern more than one actor.
-func (t *teller) table() string {
-	end := t.storyEnd()
+// table tells the steps up to end that concern more than one actor, and so many remarks.
+func (t *teller) table(end stepIndex, remarks int) string {
 	if t.endless() && t.verdict != Race {
 		end = min(end, endlessTold)
 	}
-	events := t.events(max(end-mostTold, 1), end)
+	events := slices.DeleteFunc(t.events(max(end-mostTold, 1), end), func(e event) bool {
+		return e.entry.Op == abi.OpRemark && e.entry.Value >= uint64(remarks)
+	})
 	if t.endless() && t.verdict != Race {
 		events = untilRepeated(events)
 	}
@@ -175,7 +176,7 @@ func (t *teller) action(e abi.Entry, s *step) string {
 	for _, x := range s.entries {
 		isNew := int(x.Actor) < len(t.actors) && t.actors[x.Actor].born != nil && t.actors[x.Actor].born.PC != 0 &&
 			slices.ContainsFunc(s.entries, func(y abi.Entry) bool { return y.Op == abi.OpBorn && y.Actor == x.Actor })
-		if name := t.head(x.Actor).Name; x.Op == abi.OpWoken && !isNew && !slices.Contains(woken, name) {
+		if name := t.head(x.Actor).Name; x.Op == abi.OpWoken && x.Actor != s.actor && !isNew && !slices.Contains(woken, name) {
 			woken = append(woken, name)
 		}
 	}
@@ -210,7 +211,7 @@ func (t *teller) action(e abi.Entry, s *step) string {
 		switch c := abi.Call(e.Size); {
 		case c == abi.CallClaim:
 			return "spawns " + strings.Join(woken, ", ")
-		case c == abi.CallTryWait && abi.Result(e.Value) != abi.OK:
+		case (c == abi.CallTryWait || c == abi.CallTryLock) && abi.Result(e.Value) != abi.OK:
 			return t.call(e) + ": no"
 		}
 		text, blocks = t.call(e), abi.Result(e.Value) == abi.Interrupted && abi.Call(e.Size) != abi.CallDelay
@@ -258,13 +259,18 @@ var callNames = map[abi.Call]string{
 	abi.CallDeleteSem: "DELETE_SEM", abi.CallInspect: "Inspect", abi.CallSleep: "SLEEP", abi.CallWakeup: "WAKEUP",
 	abi.CallSuspend: "SUSPEND", abi.CallResume: "RESUME", abi.CallYield: "Yield", abi.CallDelay: "Delay",
 	abi.CallJoin: "Join", abi.CallState: "State", abi.CallReadyList: "ReadyList",
+	abi.CallLock: "Lock", abi.CallUnlock: "Unlock", abi.CallTryLock: "TryLock", abi.CallLockFor: "LockFor", abi.CallDeleteMutex: "Delete",
+	abi.CallInspectMutex: "Inspect", abi.CallSignalEvery: "SignalEvery", abi.CallSetPriority: "SetPriority", abi.CallPriority: "Priority",
 }
 
 func (t *teller) call(e abi.Entry) string {
 	switch c := abi.Call(e.Size); c {
-	case abi.CallWait, abi.CallSignal, abi.CallTryWait, abi.CallWaitFor, abi.CallDeleteSem, abi.CallInspect:
+	case abi.CallWait, abi.CallSignal, abi.CallTryWait, abi.CallWaitFor, abi.CallDeleteSem, abi.CallInspect, abi.CallSignalEvery,
+		abi.CallLock, abi.CallUnlock, abi.CallTryLock, abi.CallLockFor, abi.CallDeleteMutex, abi.CallInspectMutex:
 		return callNames[c] + "(" + t.object(e.Addr) + ")"
-	case abi.CallWakeup, abi.CallSuspend, abi.CallResume, abi.CallJoin, abi.CallState:
+	case abi.CallSetPriority:
+		return fmt.Sprintf("%s(%d)", callNames[c], int64(e.Addr))
+	case abi.CallWakeup, abi.CallSuspend, abi.CallResume, abi.CallJoin, abi.CallState, abi.CallPriority:
 		if a, ok := t.byProc[e.Addr]; ok {
 			return callNames[c] + "(" + t.name(a) + ")"
 		}
@@ -281,8 +287,10 @@ var channelOps = map[string]string{
 func (t *teller) callee(e abi.Entry) string {
 	short, full := t.function(e)
 	switch offered := t.candidates(e); {
+	case e.Actor == abi.ClockActor && e.Addr != 0:
+		return "SIGNAL(" + t.object(e.Addr) + ")"
 	case e.Actor == abi.ClockActor:
-		return "fire"
+		return "fires a timer"
 	case short == "selectgo", short == "block":
 		return "select"
 	case channelOps[short] != "":

@@ -119,7 +119,7 @@ var noteTexts = []struct {
 	{abi.NoteMapOrder, "the order of a range over a map (sampled, not enumerated)"},
 	{abi.NoteRandom, "random numbers (sampled, not enumerated)"},
 	{abi.NoteClock, "the time that the program reads (it is virtual)"},
-	{abi.NoteTimers, "Go's timers (they fire at any step, but in the order of their times)"},
+	{abi.NoteTimers, "Go's timers and SignalEvery (they fire at any step, but in the order of their times)"},
 	{abi.NoteInput, "standard input (it is empty)"},
 	{abi.NoteWorldStopped, "Go's runtime stopping the world, as the collector does (steps were then not chosen, and a livelock is not reported)"},
 	{abi.NoteLongStep, "a long computation that touches no shared memory (it goes on only when nothing else can)"},

@@ -8,7 +8,7 @@ import (
 
 // blocker returns the process that p appears to wait for, or nil.
 //
-// A semaphore has no owner, but where it is used as a lock the last to pass it
+// A mutex has an owner. A semaphore has none, but where it is used as a lock the last to pass it
 // holds it. One that p itself passed last counts only if it began with one
 // pass: a consumer that has emptied its buffer does not wait for itself.
 func (s *survey) blocker(p *process) *process {
@@ -16,6 +16,8 @@ func (s *survey) blocker(p *process) *process {
 	switch sem := s.sems[p.Object]; {
 	case p.Reason == abi.OnJoin:
 		other = s.processes[p.Object]
+	case p.Reason == abi.OnMutex && sem != nil:
+		other = s.processes[sem.LastPassed]
 	case p.Reason == abi.OnSemaphore && sem != nil && (sem.LastPassed != p.Handle || sem.Initial == 1):
 		other = s.processes[sem.LastPassed]
 	}
@@ -31,8 +33,11 @@ func (s *survey) link(p *process) string {
 	if s.blocker(p) == p {
 		blocker += " itself"
 	}
-	if p.Reason == abi.OnJoin {
+	switch p.Reason {
+	case abi.OnJoin:
 		return "waits to join " + blocker
+	case abi.OnMutex:
+		return "waits for mutex " + s.sems[p.Object].name + ", owned by " + blocker + ", and only an owner can unlock"
 	}
 	return "waits on " + s.sems[p.Object].name + ", last passed by " + blocker
 }

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/display"
 	"pvos/internal/host/image"
+	"pvos/internal/host/subject"
 )
 
 // A goroutine is one entry of the Go runtime's dump.
@@ -17,12 +19,15 @@ type goroutine struct {
 	own     []image.Location // its frames in the program's code, innermost first
 	creator image.Location   // the go statement
 	mutex   abi.Addr         // the sync.Mutex that it waits for
+
+	inLibrary bool // there is one between its own innermost frame and the wait
 }
 
 var (
-	headerLine = regexp.MustCompile(`^goroutine (\d+) (?:gp=(0x[0-9a-f]+) )?[^\[]*\[([^,\]]*)`)
-	fileLine   = regexp.MustCompile(`^\t(.+):(\d+)(?: \+0x[0-9a-f]+)?(?: fp=.*)?$`)
-	mutexCall  = regexp.MustCompile(`sync\.\(\*Mutex\)\.lockSlow\((0x[0-9a-f]+)\)$`)
+	headerLine  = regexp.MustCompile(`^goroutine (\d+) (?:gp=(0x[0-9a-f]+) )?[^\[]*\[([^,\]]*)`)
+	fileLine    = regexp.MustCompile(`^\t(.+):(\d+)(?: \+0x[0-9a-f]+)?(?: fp=.*)?$`)
+	waitingFile = regexp.MustCompile(`^(runtime|sync|internal/sync)/`)
+	mutexCall   = regexp.MustCompile(`sync\.\(\*Mutex\)\.lockSlow\((0x[0-9a-f]+)\)$`)
 )
 
 // parseDump reads what it can: the dump of a program in trouble may be cut short.
@@ -42,6 +47,8 @@ func parseDump(dump string, p program) []*goroutine {
 				g.creator = at
 			} else if at.Own {
 				g.own = append(g.own, at)
+			} else if len(g.own) == 0 && !waitingFile.MatchString(m[1]) {
+				g.inLibrary = true
 			}
 		} else if m := mutexCall.FindStringSubmatch(line); m != nil {
 			g.mutex = parseAddr(m[1])
@@ -75,14 +82,43 @@ var statusWords = map[string]string{
 	"preempted":               "ready to run",
 }
 
+// A subjectFinder says what a line of the program acts on.
+type subjectFinder interface {
+	At(image.Location, subject.Kind) []subject.Subject
+}
+
 // doing completes the sentence "It is ...".
-func (g *goroutine) doing(p program) string {
+func (g *goroutine) doing(p program, subjects subjectFinder) string {
 	words, ok := statusWords[g.status]
 	if !ok {
 		return "held by Go's runtime (" + g.status + ")"
 	}
 	if variable, ok := p.SymbolAt(g.mutex); ok {
-		words += ", in the variable " + strings.TrimPrefix(variable.Name, "main.")
+		return words + ", in the variable " + strings.TrimPrefix(variable.Name, "main.")
+	} else if names := g.awaited(subjects); len(names) > 0 {
+		return words + ": " + display.Text(strings.Join(names, ", "))
 	}
 	return words
+}
+
+// awaited returns the program's names for what g waits for, if its own line does the waiting.
+func (g *goroutine) awaited(subjects subjectFinder) (names []string) {
+	if subjects == nil || len(g.own) == 0 || g.inLibrary {
+		return nil
+	}
+	kind, method := subject.Channel, ""
+	if strings.HasPrefix(g.status, "sync.") {
+		kind, method = subject.Call, g.status[strings.LastIndex(g.status, ".")+1:]
+	} else if !strings.HasPrefix(g.status, "chan ") && g.status != "select" {
+		return nil
+	}
+	for _, s := range subjects.At(g.own[0], kind) {
+		if s.Verb == method {
+			names = append(names, s.Text)
+		}
+	}
+	if len(names) > 1 && g.status != "select" {
+		return nil
+	}
+	return names
 }

@@ -10,6 +10,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/host/display"
 	"pvos/internal/host/image"
+	"pvos/internal/host/subject"
 	"pvos/qemu"
 )
 
@@ -18,7 +19,8 @@ type survey struct {
 	live       []*process
 	processes  map[abi.Handle]*process // the exited too
 	sems       map[abi.Handle]*sem
-	goroutines []*goroutine // the program's, other than its processes
+	goroutines []*goroutine  // the program's, other than its processes
+	subjects   subjectFinder // nil if there is no source
 }
 
 type process struct {
@@ -34,6 +36,9 @@ type sem struct {
 
 func (r *report) survey() *survey {
 	s := &survey{processes: map[abi.Handle]*process{}, sems: map[abi.Handle]*sem{}}
+	if img, ok := r.program.(*image.Image); ok {
+		s.subjects = subject.NewIndex(img)
+	}
 	dump := parseDump(string(r.outcome.Stacks), r)
 	var processNames, semNames display.Names
 	for _, record := range slices.SortedStableFunc(slices.Values(r.outcome.Processes), mainThenByName) {
@@ -78,18 +83,23 @@ func (s *survey) nameOf(h abi.Handle) string {
 
 // waitingFor describes p's wait in a kernel call, or returns "".
 func (s *survey) waitingFor(p *process) string {
+	limit := ""
+	if p.Timed {
+		limit = " with a time limit"
+	}
 	switch sem := s.sems[p.Object]; {
 	case p.Reason == abi.OnSemaphore && sem == nil:
 		return "waiting on a semaphore whose queue it is not in"
 	case p.Reason == abi.OnSemaphore:
-		words := "waiting on semaphore " + sem.name
-		if p.Timed {
-			words += " with a time limit"
-		}
+		words := "waiting on semaphore " + sem.name + limit
 		if sem.LastPassed == 0 {
 			return words + ", which nobody has passed"
 		}
 		return words + ", last passed by " + s.nameOf(sem.LastPassed)
+	case p.Reason == abi.OnMutex && sem == nil:
+		return "waiting for a mutex whose queue it is not in"
+	case p.Reason == abi.OnMutex:
+		return "waiting for mutex " + sem.name + limit + ", owned by " + s.nameOf(sem.LastPassed)
 	case p.Reason == abi.OnJoin:
 		return "waiting to join " + s.nameOf(p.Object)
 	case p.Reason == abi.OnDelay:
@@ -106,7 +116,7 @@ func (r *report) doing(s *survey, p *process) string {
 	if g := p.goroutine; words == "" && g != nil {
 		// Whether it runs the kernel knows best: the dump was made a little later.
 		if active := g.status == "running" || g.status == "runnable" || g.status == "syscall"; p.InRuntime || !active {
-			words = g.doing(r)
+			words = g.doing(r, s.subjects)
 		}
 	}
 	switch {
@@ -124,6 +134,17 @@ func (r *report) doing(s *survey, p *process) string {
 		return "held by Go's runtime"
 	}
 	return "ready to run"
+}
+
+// priorityOf follows a process's name, unless all have priority 0.
+func (s *survey) priorityOf(p *process) string {
+	switch {
+	case !slices.ContainsFunc(s.live, func(p *process) bool { return p.Own != 0 }):
+		return ""
+	case p.Effective != p.Own:
+		return fmt.Sprintf(" (priority %d, raised to %d)", p.Own, p.Effective)
+	}
+	return fmt.Sprintf(" (priority %d)", p.Own)
 }
 
 func (s *survey) ancestors(p *process) string {
@@ -172,10 +193,10 @@ func (r *report) listing(s *survey) {
 		members[g] = append(members[g], name)
 	}
 	for _, p := range s.live {
-		add(p.name, r.doing(s, p), r.where(p), image.Location{})
+		add(p.name+s.priorityOf(p), r.doing(s, p), r.where(p), image.Location{})
 	}
 	for _, g := range s.goroutines {
-		add(fmt.Sprint("goroutine ", g.id), g.doing(r), g.own, g.creator)
+		add(fmt.Sprint("goroutine ", g.id), g.doing(r, s.subjects), g.own, g.creator)
 	}
 
 	r.printf("\n")
@@ -191,12 +212,13 @@ func (r *report) listing(s *survey) {
 		}
 		r.line("started at ", g.start)
 	}
-	if len(r.outcome.Sems) == 0 {
+	sems := slices.DeleteFunc(slices.Clone(r.outcome.Sems), func(s qemu.Sem) bool { return s.Handle.IsMutex() })
+	if len(sems) == 0 {
 		return
 	}
 	table := tabwriter.NewWriter(r, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "\n  semaphore\tinitial\tcount\tqueue\n")
-	for _, record := range r.outcome.Sems {
+	for _, record := range sems {
 		var queue []string
 		for _, h := range record.Queue {
 			queue = append(queue, s.nameOf(h))

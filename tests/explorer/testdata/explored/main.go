@@ -102,8 +102,49 @@ var scenarios = map[string]func(){
 		time.Sleep(time.Hour)
 		sys.Assert(ready.Load(), "sleeping is not synchronizing")
 	},
+	"mutexes": func() {
+		a, b := sys.CreateMutex("m"), sys.CreateMutex("m")
+		take := func(x, y sys.Mutex) func() {
+			return func() { x.Lock(); y.Lock(); y.Unlock(); x.Unlock() }
+		}
+		both(take(a, b), take(b, a))
+	},
+	"urgent": func() { // a priority excludes nothing
+		p := sys.SpawnAt("urgent", 5, func() { total++ })
+		total++
+		p.Join()
+	},
+	"unpulsed": func() {
+		sys.CreateSem("tick", 0).SignalEvery(time.Millisecond)
+		sys.CreateSem("other", 0).Wait()
+	},
 
 	// Right.
+	"owned": func() {
+		m := sys.CreateMutex("m")
+		p := sys.SpawnAt("urgent", 5, func() { m.Lock(); total++; m.Unlock() })
+		for !m.TryLock() {
+			sys.Yield()
+		}
+		total++
+		m.Unlock()
+		if m.LockFor(time.Second) == nil {
+			total++
+			m.Unlock()
+		}
+		p.Join()
+	},
+	"pulse": func() {
+		tick := sys.CreateSem("tick", 0)
+		tick.SignalEvery(time.Millisecond)
+		both(tick.Wait, func() {
+			for !tick.TryWait() {
+			}
+		})
+		sys.Delay(10 * time.Millisecond)
+		count, _ := tick.Inspect()
+		sys.Assert(count >= 9, "%d pulses in ten periods", count)
+	},
 	"context": func() {
 		ctx, cancel := context.WithCancel(context.Background())
 		both(func() { total = 1; cancel() }, func() {
