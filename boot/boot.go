@@ -33,6 +33,7 @@ func start(id uint64, tree, stackTop abi.Addr) {
 	h := kernel.Install(sched.HartID(id), stackTop)
 	if id == 0 {
 		config := configure(tree)
+		config.Stacks = stackTop - stackSize
 		kernel.Init(h, &config)
 	}
 	kernel.Run(h)

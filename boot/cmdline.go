@@ -30,6 +30,10 @@ func parseCommandLine(c kernel.Config, line, space []byte) kernel.Config {
 			c.Trace = abi.Addr(v)
 		case option(word, abi.OptExplore, &v):
 			c.Explore = abi.Addr(v)
+		case option(word, abi.OptHarts, &v):
+			c.Turns = int(min(v, abi.MaxHarts))
+		case option(word, abi.OptTurns, &v):
+			c.ExploreHarts = abi.Addr(v)
 		case option(word, abi.OptActors, &v):
 			c.Actors = int(v)
 		default:

@@ -7,6 +7,7 @@ import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/explore"
+	"pvos/kernel/harts"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
 	"pvos/sched"
@@ -36,6 +37,9 @@ func call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 	if sched.Checked {
 		h.CheckReturn()
 	}
+	if hart.TakesTurns {
+		harts.Returned(h, b, pointer, c, r)
+	}
 	if h.Outranked {
 		return h.Preempt(r)
 	}
@@ -49,6 +53,15 @@ func exploredCall(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr,
 	r := call(h, a, b, pointer, site, c)
 	explore.Returned(h, a, b, pointer, c, r)
 	return r
+}
+
+// watchedCall is call under the explorer of several harts.
+func watchedCall(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) abi.Result {
+	if r, served := harts.Call(h, a, b, site, c); served {
+		hart.Leave()
+		return r
+	}
+	return call(h, a, b, pointer, site, c)
 }
 
 func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call) abi.Result {
@@ -140,7 +153,7 @@ func threadCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.C
 		return h.Continue()
 	case c == abi.CallGauge:
 		return gauge(abi.Gauge(a), &sched.Harts[b%abi.MaxHarts])
-	case c == abi.CallBegin, c == abi.CallSettle:
+	case c == abi.CallBegin, c == abi.CallSettle, c == abi.CallMeet, c == abi.CallCase:
 		return abi.OK
 	case self.Lent || self.Handle != 0 || c >= abi.NumCalls || c == abi.CallContinue:
 		return abi.BadCall

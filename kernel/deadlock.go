@@ -3,6 +3,7 @@ package kernel
 import (
 	"sync/atomic"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/linux"
@@ -21,6 +22,13 @@ var (
 // stuck reports whether nothing can ever run again. Every hart is idle and
 // RL is locked, so only a timer or the console can change that.
 func stuck() bool {
+	hart.Unwatched()
+	is := nothingIsDue()
+	hart.Watched()
+	return is
+}
+
+func nothingIsDue() bool {
 	if at, _ := sem.NextPulse(true); at != virt.Never || linux.Ending() {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/explore"
+	"pvos/kernel/harts"
 	"pvos/kernel/vm"
 	"pvos/sched"
 	"pvos/sem"
@@ -43,7 +44,7 @@ func gauge(g abi.Gauge, h *sched.Hart) abi.Result {
 	readings := [...]int{
 		abi.GaugeLocked: locked, abi.GaugeThreads: threads, abi.GaugePages: pages, abi.GaugeMemory: int(memory),
 		abi.GaugeSwitches: int(hart.Peek(&h.Switches, "any recent count will do")),
-		abi.GaugeExplored: explore.Actors, abi.GaugeSems: sems,
+		abi.GaugeExplored: max(explore.Actors, harts.Actors), abi.GaugeSems: sems, abi.GaugeTurns: min(harts.Actors, 1),
 	}
 	if g >= abi.Gauge(len(readings)) {
 		return abi.BadCall

@@ -10,10 +10,12 @@ import (
 
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
+	"pvos/arch/turns"
 	"pvos/internal/abi"
 	_ "pvos/internal/user/guest" // the user-mode half
 	"pvos/kernel/console"
 	"pvos/kernel/explore"
+	"pvos/kernel/harts"
 	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
@@ -31,6 +33,10 @@ type Config struct {
 	Seed           uint64
 	Trace, Explore abi.Addr
 	Actors         int
+
+	// For harts that take turns.
+	Turns                int // how many
+	ExploreHarts, Stacks abi.Addr
 }
 
 var started atomic.Bool
@@ -47,13 +53,17 @@ func Install(id sched.HartID, stackTop abi.Addr) *sched.Hart {
 // Init runs on hart 0 alone. It makes main ready, and lets the other harts go.
 func Init(h *sched.Hart, c *Config) {
 	sched.Up = c.Harts
+	if hart.TakesTurns {
+		sched.Up = sched.HartID(max(c.Turns, 1))
+		turns.Start(int(sched.Up), c.Seed)
+	}
 	riscv64.SetFunc(&sched.Idle.Stuck, stuck)
 	riscv64.SetFunc(&sched.Idle.Unstick, deadlock)
 	riscv64.SetFunc(&sched.Idle.Interrupts, idleInterrupts)
 	riscv64.SetFunc(&sched.Clock.Quantum, quantum)
 	riscv64.SetFunc(&sched.Clock.Pulse, sem.Pulse)
 	date := virt.Date()
-	if c.Repeatable && c.Explore == 0 {
+	if c.Repeatable && c.Explore == 0 && c.ExploreHarts == 0 {
 		riscv64.SetFunc(&sched.Clock.Quantum, seededQuantum)
 		quanta = abi.Mix(c.Seed)
 	}
@@ -67,6 +77,9 @@ func Init(h *sched.Hart, c *Config) {
 		sched.Levelled = true
 		explore.Init(c.Explore, c.Actors, condemn)
 	}
+	if hart.TakesTurns && c.ExploreHarts != 0 {
+		harts.Init(c.ExploreHarts, c.Stacks, c.Actors, condemn)
+	}
 	sem.Init()
 	vm.Init(c.RAMEnd)
 
@@ -78,7 +91,7 @@ func Init(h *sched.Hart, c *Config) {
 	h.Launch(main)
 
 	started.Store(true)
-	for id := range c.Harts {
+	for id := range sched.Up {
 		hart.IPI(id)
 	}
 }
@@ -90,6 +103,8 @@ func Run(h *sched.Hart) {
 	}
 	if explore.On {
 		h.OnCall(riscv64.CodeOf(exploredCall))
+	} else if hart.TakesTurns && turns.Explored() {
+		h.OnCall(riscv64.CodeOf(watchedCall))
 	} else {
 		h.OnCall(riscv64.CodeOf(call))
 	}

@@ -3,9 +3,11 @@ package kernel
 import (
 	"unsafe"
 
+	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
+	"pvos/kernel/harts"
 	"pvos/qemu/virt"
 	"pvos/sched"
 	"pvos/sem"
@@ -13,6 +15,7 @@ import (
 
 // kernelPanic ends the run after a fault of the kernel's own.
 func kernelPanic(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
+	hart.Unwatched()
 	x := &h.Frame.X
 	console.Seize()
 	if panics++; panics > 1 { // the report itself has faulted
@@ -28,6 +31,9 @@ func kernelPanic(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 	l.Print()
 	fault := abi.FaultRecord{PC: h.Frame.PC, RA: abi.Addr(x[riscv64.RA]), SP: abi.Addr(x[riscv64.SP]), Hart: uint64(h.ID)}
 	console.Send(abi.FrameFault, riscv64.Bytes(&fault))
+	if hart.TakesTurns {
+		harts.Panicked()
+	}
 	report(abi.StatusKernelPanic)
 	console.Exit(h, abi.StatusKernelPanic, true)
 }
@@ -37,6 +43,7 @@ var panics int
 // report says what each process is doing. It takes no lock of the tables, so
 // that it works on a machine that is stuck.
 func report(status abi.Status) {
+	hart.Unwatched()
 	console.Seize()
 	if console.Framed {
 		sendProcesses()
@@ -45,6 +52,7 @@ func report(status abi.Status) {
 		printProcesses(status)
 	}
 	console.Release()
+	hart.Watched()
 }
 
 func sendProcesses() {

@@ -6,6 +6,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/kernel/console"
 	"pvos/kernel/explore"
+	"pvos/kernel/harts"
 	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
@@ -14,6 +15,9 @@ import (
 
 // trap serves every trap but a kernel call: step 6 of the trap entry.
 func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
+	if hart.TakesTurns && !inKernel {
+		harts.Trap(h, cause)
+	}
 	switch {
 	case inKernel:
 		kernelPanic(h, cause, address)

@@ -46,6 +46,7 @@ type Config struct {
 	GDBSocket string   // if set, the machine waits at reset for gdb on this Unix socket
 
 	trace abi.Addr
+	turns int
 }
 
 // SetOption gives the kernel one of the abi.Opt options.
@@ -63,7 +64,16 @@ func (c *Config) Share(size int) abi.Addr {
 	return addr
 }
 
-// Seed makes the run a repeatable one, which takes one hart.
+// TakeTurns gives the kernel n harts on one of QEMU's. The image must be built for that.
+func (c *Config) TakeTurns(n int) {
+	c.Harts, c.Icount, c.turns = 1, true, n
+	c.SetOption(abi.OptHarts, uint64(n))
+}
+
+// KernelHarts returns how many harts the kernel has.
+func (c *Config) KernelHarts() int { return max(c.Harts, c.turns) }
+
+// Seed makes the run a repeatable one, which takes one of QEMU's harts.
 func (c *Config) Seed(seed uint64) {
 	c.Harts, c.Icount = 1, true
 	c.SetOption(abi.OptSeed, seed)
@@ -130,7 +140,7 @@ func (c *Config) arguments() []string {
 		"-M", "virt,memory-backend=ram", "-bios", "none", "-nodefaults", "-no-user-config", "-display", "none",
 		"-smp", strconv.Itoa(c.Harts), "-m", fmt.Sprintf("%dM", c.totalMiB()),
 		"-object", fmt.Sprintf("memory-backend-file,id=ram,share=on,size=%dM,mem-path=/dev/fd/%d", c.totalMiB(), ramFD),
-		"-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-mon", "chardev=monitor,mode=control",
+		"-chardev", fmt.Sprintf("socket,id=monitor,fd=%d", monitorFD), "-qmp", "chardev:monitor",
 		"-serial", "stdio", "-kernel", c.Image, "-append", c.commandLine(),
 	}
 	if c.Icount {

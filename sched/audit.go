@@ -37,7 +37,7 @@ func ReadyList(into *abi.Queue) (n int) {
 func Audit() {
 	RL.lock.Acquire(RankRL)
 	hart.Unwatched() // a hart that gives up its thread meanwhile only looks idle a little early
-	var seen [abi.MaxThreads]bool
+	var seen pidSet
 	ready, idle := auditPlaces(&seen)
 	// Each TCB on RL has had an idle hart woken for it, while there was one.
 	if RL.asleep != 0 && ready > idle-bits.OnesCount8(uint8(RL.asleep)) {
@@ -47,15 +47,56 @@ func Audit() {
 	RL.lock.Release(RankRL)
 }
 
+// AuditAtRest is for the explorer, when no hart is in the middle of a change. It
+// also finds a thread that is lost. It returns the priority of the most urgent
+// on RL or set aside, if there is one.
+//
 //go:norace
-func auditPlaces(seen *[abi.MaxThreads]bool) (ready, idle int) {
+func AuditAtRest() (top Priority, ready bool) {
+	var seen pidSet
+	auditPlaces(&seen)
+	for p, end := Main, Threads(); p < end; p++ {
+		t := p.TCB()
+		switch placed, stirs := !seen.add(p), t.Place == Ready || t.Place == OnErrand || t.Place == Running; {
+		case stirs && !placed:
+			riscv64.Panic("audit: a process is lost: it waits for nothing, and is neither on RL nor on a hart")
+		case placed && !stirs, t.Place == Running && Harts[t.Hart].PID != p:
+			riscv64.Panic("audit: a process runs, though its TCB says that it does not")
+		case t.waiting != (t.Reason == abi.OnWakeup):
+			riscv64.Panic("audit: a TCB's waiting bit disagrees with whether it sleeps")
+		case t.waiting && t.wakeupWaiting:
+			riscv64.Panic("audit: a process sleeps while a wakeup waits for it")
+		case t.Reason == abi.OnJoin && Table[t.Object.Slot()].Handle != t.Object:
+			riscv64.Panic("audit: a process waits to join one that has exited")
+		}
+	}
+	if RL.Head != None {
+		return RL.priority, true
+	} else if aside.levels != 0 {
+		return Priority(bits.Len64(aside.levels)-1) + abi.MinPriority, true
+	}
+	return abi.MinPriority, errands.Head != None
+}
+
+type pidSet [abi.MaxThreads / 64]uint64
+
+// add reports whether p was not in the set before.
+//
+//go:norace
+func (s *pidSet) add(p PID) bool {
+	was := s[p/64]
+	s[p/64] |= 1 << (p % 64)
+	return s[p/64] != was
+}
+
+//go:norace
+func auditPlaces(seen *pidSet) (ready, idle int) {
 	for i := range Up {
 		p := Harts[i].PID
-		if p != None && seen[p] {
-			riscv64.Panic("audit: a TCB is on two harts")
-		}
-		if seen[p] = true; p == None {
+		if p == None {
 			idle++
+		} else if !seen.add(p) {
+			riscv64.Panic("audit: a TCB is on two harts")
 		}
 	}
 	readyQueues(func(q *Queue) bool {
@@ -66,16 +107,15 @@ func auditPlaces(seen *[abi.MaxThreads]bool) (ready, idle int) {
 }
 
 //go:norace
-func auditQueue(q *Queue, seen *[abi.MaxThreads]bool) (n int) {
+func auditQueue(q *Queue, seen *pidSet) (n int) {
 	for p := q.Head; p != None; p, n = q.Next(p), n+1 {
 		switch t := p.TCB(); {
-		case seen[p] || t.Place != Ready && t.Place != OnErrand:
+		case !seen.add(p) || t.Place != Ready && t.Place != OnErrand:
 			riscv64.Panic("audit: a TCB on RL is there twice, on a hart, or not ready")
 		case q == &RL.Queue && t.priority != RL.priority,
 			q != &RL.Queue && q != &errands.Queue && (q != &aside.queues[level(t.priority)] || t.priority >= RL.priority):
 			riscv64.Panic("audit: a ready TCB is not among those of its priority")
 		}
-		seen[p] = true
 	}
 	return n
 }

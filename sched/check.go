@@ -25,15 +25,19 @@ func (l *Lock) checkedAcquire(rank Rank) {
 		}
 	}
 	riscv64.Lock(&l.x, hart.Pause)
+	hart.Unwatched()
 	if other := atomic.SwapUint32(&l.holder, uint32(h.ID)+1); other != 0 {
 		riscv64.Panic("mutual exclusion: hart ", h.ID.String(), " got ", rankNames[rank], " while hart ", HartID(other-1).String(), " holds it")
 	}
+	hart.Watched()
 	h.holds[rank] = true
 }
 
 func (l *Lock) checkRelease(rank Rank) {
 	l.MustHold(rank, "Release")
+	hart.Unwatched()
 	atomic.StoreUint32(&l.holder, 0)
+	hart.Watched()
 	Here().holds[rank] = false
 }
 

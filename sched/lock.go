@@ -3,6 +3,7 @@ package sched
 import (
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
+	"pvos/internal/abi"
 )
 
 // A Rank is a lock's place in the lock order: a hart takes only locks of
@@ -32,11 +33,17 @@ type Lock struct {
 
 // Acquire takes the lock.
 func (l *Lock) Acquire(rank Rank) {
-	hart.Locking(&l.x, uint8(rank))
+	if hart.TakesTurns {
+		l.trace(abi.EventSpin, rank)
+		hart.Locking(&l.x, uint8(rank))
+	}
 	if locksChecked {
 		l.checkedAcquire(rank)
 	} else {
 		riscv64.Lock(&l.x, hart.Pause)
+	}
+	if hart.TakesTurns {
+		l.trace(abi.EventAcquire, rank)
 	}
 }
 
@@ -46,6 +53,9 @@ func (l *Lock) Release(rank Rank) {
 		l.checkRelease(rank)
 	}
 	riscv64.Unlock(&l.x)
+	if hart.TakesTurns {
+		l.trace(abi.EventRelease, rank)
+	}
 }
 
 // Pause waits a little for *x to become 0.

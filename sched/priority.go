@@ -200,3 +200,6 @@ func Inherited(p abi.Handle) (priority Priority, alive bool) {
 	t.lock.Release(RankTCB)
 	return priority, true
 }
+
+// Priority returns the priority that the hart runs at. RL must hold still.
+func (h *Hart) Priority() Priority { return h.priority }

@@ -1,6 +1,8 @@
 package sched
 
 import (
+	"unsafe"
+
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
@@ -74,6 +76,7 @@ func (h *Hart) traceWake(t *TCB, result abi.Result) {
 	h.record(h.Self(), e, nil)
 }
 
+//go:norace
 func (h *Hart) traceSleep(t *TCB) {
 	if t.wakeupWaiting {
 		h.Trace(abi.EventSleep, 0, 1, abi.OK)
@@ -93,6 +96,16 @@ func (h *Hart) traceInherit(t *TCB, effective Priority, donor abi.Handle) {
 func (h *Hart) traceSpawn(t *TCB) {
 	if Tracing {
 		h.record(&Table[t.Parent.Slot()], abi.Event{Kind: abi.EventSpawn, Actor: t.Parent, Object: t.Handle, Count: int32(t.own), PC: h.Self().Site}, &t.Name)
+	}
+}
+
+// trace records a use of the lock; EventSpin only if it is held.
+//
+//go:norace
+func (l *Lock) trace(kind abi.EventKind, rank Rank) {
+	if Tracing && rank != RankTrace && (kind != abi.EventSpin || l.x != 0) {
+		h := Here()
+		h.record(h.Self(), abi.Event{Kind: kind, Object: abi.Handle(uintptr(unsafe.Pointer(l))), Count: int32(rank)}, nil)
 	}
 }
 

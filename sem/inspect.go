@@ -46,11 +46,31 @@ func Audit() {
 	mutexes.lock.Release(sched.RankMutexes)
 }
 
+// AuditAtRest is Audit for the explorer, when no hart is in the middle of a
+// change. It also finds a waiter that is on no queue.
+//
 //go:norace
-func (s *SCB) audit() {
-	if waiters(&s.Queue, abi.OnSemaphore, s.Handle) != max(-s.Count, 0) {
+func AuditAtRest() {
+	queued := auditMutexes()
+	for i := range unused.fresh {
+		queued += Table[i+1].audit()
+	}
+	for p, end := sched.Main, sched.Threads(); p < end; p++ {
+		if reason := p.TCB().Reason; reason == abi.OnSemaphore || reason == abi.OnMutex {
+			queued--
+		}
+	}
+	if queued != 0 {
+		riscv64.Panic("audit: a process is lost: it waits, and is on no queue")
+	}
+}
+
+//go:norace
+func (s *SCB) audit() (queued int32) {
+	if queued = waiters(&s.Queue, abi.OnSemaphore, s.Handle); queued != max(-s.Count, 0) {
 		riscv64.Panic(countDisagrees)
 	}
+	return queued
 }
 
 // waiters returns the length of the queue of an object.
@@ -66,18 +86,19 @@ func waiters(q *sched.Queue, reason abi.Reason, object abi.Handle) (n int32) {
 }
 
 //go:norace
-func auditMutexes() {
+func auditMutexes() (queued int32) {
 	for i := range mutexes.fresh {
 		m := &Mutexes[i+1]
-		if waiters(&m.Queue, abi.OnMutex, m.Handle) > 0 && m.Owner == 0 {
+		if queued += waiters(&m.Queue, abi.OnMutex, m.Handle); m.Queue.Head != sched.None && m.Owner == 0 {
 			riscv64.Panic("audit: a mutex is free while a process waits for it")
 		}
 	}
-	for p, end := sched.Main, sched.Threads(); p < end; p++ {
+	for p, end := sched.Main, sched.Threads(); p < end && mutexes.fresh != 0; p++ {
 		if party := &parties[p]; party.process != 0 && !party.inheritsRightly() {
 			riscv64.Panic("audit: what a process inherits is not the priority of the most urgent that waits for it")
 		}
 	}
+	return queued
 }
 
 //go:norace

@@ -68,6 +68,10 @@ func start() {
 	explored = true
 	setProcs(2*actors + 2) // spares keep theirs, and plain goroutines need as many
 	addSpares(actors)
+	if gauge(abi.GaugeTurns) != 0 { // the other explorer begins in package hooks
+		debug.SetGCPercent(-1)
+		call(0, abi.CallBegin, abi.Handle(0))
+	}
 }
 
 var procsLock sync.Mutex

@@ -22,3 +22,8 @@ func (s Set) Interrupt() {
 		}
 	}
 }
+
+// A Word is what a hart reads in one instruction.
+type Word interface {
+	~bool | ~int8 | ~uint8 | ~int16 | ~uint16 | ~int32 | ~uint32 | ~int64 | ~uint64 | ~int
+}

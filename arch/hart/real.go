@@ -85,7 +85,7 @@ func Leave() {}
 
 // Peek reads *x though another hart may be writing it. Any other such read is
 // a data race. The caller says why this one does no harm.
-func Peek[T ~bool | ~uint8 | ~int8 | ~uint16 | ~uint64 | ~int64 | ~int](x *T, why string) T {
+func Peek[T Word](x *T, why string) T {
 	return *x
 }
 

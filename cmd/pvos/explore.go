@@ -15,7 +15,6 @@ import (
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
-	"pvos/internal/host/image"
 	"pvos/internal/host/lab"
 	"pvos/qemu"
 )
@@ -29,7 +28,10 @@ It looks for a panic or failed Assert (status 2), a livelock (120), a deadlock
 (121) and a data race (122), tells how the failure came about, and prints a
 command that repeats it. The program's output is not shown, and it has no input.
 
-In a folder of tests it explores each by itself. One that fails is status 1.`,
+In a folder of tests it explores each by itself. One that fails is status 1.
+
+With -harts it also looks for harts that collide in the kernel (122), a kernel
+panic or a broken invariant (123), and harts that spin for ever (120).`,
 		define: defineExplore,
 	})
 }
@@ -47,6 +49,7 @@ func defineExplore(flags *flag.FlagSet) action {
 		o.Shard = (o.Shard + o.Shards - 1) % o.Shards // so 0 to N-1 serves as well
 		return nil
 	})
+	harts := flags.Int("harts", 1, "with `N` of 2 or more, explore the kernel too: so many harts interleave inside it")
 	races := flags.Bool("races", true, "report data races; with -races=false, only what they lead to")
 	flags.BoolVar(&o.Leaks, "leaks", false, "after main returns, let the others run on, and report any that is blocked for ever (121)")
 	pattern := flags.String("run", "", "explore the folder's tests that match `REGEXP`")
@@ -57,6 +60,8 @@ func defineExplore(flags *flag.FlagSet) action {
 		switch {
 		case err != nil:
 			return 0, err
+		case *harts < 1 || *harts > abi.MaxHarts:
+			return 0, usageError(fmt.Sprintf("-harts %d: the machine has from 1 to %d harts", *harts, abi.MaxHarts))
 		case o.Runs < 1:
 			return 0, usageError(fmt.Sprintf("-runs %d: give 1 or more", o.Runs))
 		case o.Steps < 1 || o.Steps > explore.MaxSteps:
@@ -66,7 +71,8 @@ func defineExplore(flags *flag.FlagSet) action {
 			return 0, err
 		}
 		o.Tests = isSet(flags, "run") || !lab.IsFolder(program) && build.OnlyTests(program)
-		img, err := lab.Build(ctx, build.Options{Program: program, Instrument: true, Test: o.Tests, Notes: os.Stderr})
+		s := &subject{program: program, tests: o.Tests, harts: *harts}
+		img, err := s.image(ctx)
 		if err != nil {
 			return 0, err
 		}
@@ -74,9 +80,9 @@ func defineExplore(flags *flag.FlagSet) action {
 		var result *explore.Result
 		var failed string
 		if o.Tests {
-			result, failed, err = exploreTests(ctx, img, o, program, *pattern)
+			result, failed, err = exploreTests(ctx, s, explore.Tests(img), o, *pattern)
 		} else {
-			result, err = search(ctx, img, o, program, "")
+			result, err = search(ctx, s, o, "")
 		}
 		if result == nil {
 			return 0, err
@@ -89,7 +95,7 @@ func defineExplore(flags *flag.FlagSet) action {
 }
 
 // search explores a program or one test, and tells what it finds, even if it is interrupted.
-func search(ctx context.Context, img *image.Image, o explore.Options, program, test string) (*explore.Result, error) {
+func search(ctx context.Context, s *subject, o explore.Options, test string) (*explore.Result, error) {
 	wipe := func() {}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		o.Progress = func(n int) { fmt.Fprintf(os.Stderr, "\rexploring: %d of at most %d schedules", n, o.Runs) }
@@ -102,38 +108,37 @@ func search(ctx context.Context, img *image.Image, o explore.Options, program, t
 		}
 		note("Found in schedule %d: verdict %v. Simplifying it; Ctrl-C shows the best so far.", schedule, v)
 	}
-	result, err := explore.Search(ctx, img, o)
+	result, err := s.search(ctx, o)
 	switch wipe(); {
 	case result == nil:
 	case err != nil && result.Verdict == explore.OK:
 		note("stopped, with no failure in the first %d schedules", result.Schedules)
 	default:
-		writeFindings(result, test, program, o.Args)
+		writeFindings(result, test, s.program, o.Args)
 	}
 	return result, err
 }
 
 // exploreTests explores each test that matches. It returns the result of the first
 // that fails, and its name; or else the sum of all.
-func exploreTests(ctx context.Context, img *image.Image, o explore.Options, folder, pattern string) (*explore.Result, string, error) {
+func exploreTests(ctx context.Context, s *subject, all []string, o explore.Options, pattern string) (*explore.Result, string, error) {
 	top, subtests, _ := strings.Cut(pattern, "/")
 	matcher, err := regexp.Compile(top)
 	if _, subErr := regexp.Compile(subtests); err != nil || subErr != nil {
 		return nil, "", usageError(fmt.Sprintf("-run: %v", errors.Join(err, subErr)))
 	}
-	all := explore.Tests(img)
 	tests := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return !matcher.MatchString(name) })
 	if len(all) == 0 {
-		return nil, "", fmt.Errorf("%q has no func TestName(t *testing.T) to explore", folder)
+		return nil, "", fmt.Errorf("%q has no func TestName(t *testing.T) to explore", s.program)
 	} else if len(tests) == 0 {
-		return nil, "", fmt.Errorf("no test in %q matches -run %q; there are %s", folder, pattern, strings.Join(all, ", "))
+		return nil, "", fmt.Errorf("no test in %q matches -run %q; there are %s", s.program, pattern, strings.Join(all, ", "))
 	}
 
 	sum, given := &explore.Result{Exhausted: true}, o.Args
 	var failed []string
 	for _, test := range tests {
 		o.Args = append(explore.TestArgs(test, subtests), given...)
-		r, err := search(ctx, img, o, folder, test)
+		r, err := search(ctx, s, o, test)
 		if r != nil && failed == nil {
 			sum.Add(r)
 		}

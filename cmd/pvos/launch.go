@@ -75,13 +75,14 @@ func (t *timeLimit) Set(text string) error {
 
 // withSeed declares -seed.
 func (l *launch) withSeed() {
-	seed := l.flags.Uint64("seed", 0, "make the run repeatable, on one hart; each `N` gives another interleaving")
+	seed := l.flags.Uint64("seed", 0, "make the run repeatable, on one hart or on -harts that take turns; each `N` gives another interleaving")
 	l.hooks = append(l.hooks, hooks{beforeBuild: func(l *launch) error {
 		if !isSet(l.flags, "seed") {
 			return nil
 		}
 		if isSet(l.flags, "harts") && l.config.Harts > 1 {
-			note("-seed uses one hart, not %d: only then does a run repeat exactly", l.config.Harts)
+			l.build.Turns = build.SeededTurns
+			l.config.TakeTurns(l.config.Harts)
 		}
 		l.config.Seed(*seed)
 		return nil

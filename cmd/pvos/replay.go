@@ -5,15 +5,40 @@ import (
 	"fmt"
 	"os"
 
+	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
+	"pvos/internal/host/harts"
+	"pvos/internal/host/image"
 	"pvos/qemu"
 )
 
 func init() { runFlags = append(runFlags, defineReplay) }
 
+// A replay is that of either explorer.
+type replay interface {
+	Build(*build.Options)
+	Configure(*qemu.Config, *image.Image) error
+	OnFrame(*qemu.Machine, qemu.Frame)
+	OnEnd(*qemu.Machine)
+	Conclude(*qemu.Outcome) string
+}
+
+func newReplay(token string) (replay, error) {
+	if harts.IsToken(token) {
+		r, err := harts.NewReplay(token)
+		r.Style.Width = reportWidth()
+		return r, err
+	}
+	r, err := explore.NewReplay(token)
+	if err == nil {
+		r.Style.Width = reportWidth()
+	}
+	return r, err
+}
+
 func defineReplay(flags *flag.FlagSet) hooks {
 	token := flags.String("replay", "", "run the schedule of a `TOKEN` from pvos explore")
-	var replay *explore.Replay
+	var replay replay
 	return hooks{
 		beforeBuild: func(l *launch) (err error) {
 			switch {
@@ -21,12 +46,9 @@ func defineReplay(flags *flag.FlagSet) hooks {
 				return nil
 			case isSet(flags, "seed") || isSet(flags, "mem"):
 				return usageError("a token decides the whole run, so -replay takes neither -seed nor -mem")
-			case isSet(flags, "harts") && l.config.Harts > 1:
-				note("-replay uses one hart, not %d: only then does a run repeat exactly", l.config.Harts)
 			}
-			if replay, err = explore.NewReplay(*token); err == nil {
+			if replay, err = newReplay(*token); err == nil {
 				replay.Build(&l.build)
-				replay.Style.Width, l.config.Harts = reportWidth(), 1
 			}
 			return err
 		},
@@ -34,7 +56,12 @@ func defineReplay(flags *flag.FlagSet) hooks {
 			if replay == nil {
 				return nil
 			}
-			return replay.Configure(&l.config, l.image)
+			asked := l.config.Harts
+			err := replay.Configure(&l.config, l.image)
+			if has := l.config.KernelHarts(); err == nil && isSet(flags, "harts") && asked != has {
+				note("-replay uses the token's number of harts, %d, and not %d: only then does a run repeat exactly", has, asked)
+			}
+			return err
 		},
 		onFrame: func(m *qemu.Machine, f qemu.Frame) error {
 			if replay != nil {

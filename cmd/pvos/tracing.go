@@ -60,7 +60,7 @@ func (t *tracing) start(l *launch) error {
 	t.recorder = trace.NewRecorder(t.options)
 	t.buffer = l.config.Trace()
 	t.run = trace.Run{
-		Program: l.build.Program, Harts: l.config.Harts, Ending: "cut short", Failed: true,
+		Program: l.build.Program, Harts: l.config.KernelHarts(), Ending: "cut short", Failed: true,
 		Locate: func(pc abi.Addr) (trace.Site, bool) { return siteOf(l.image, pc) },
 	}
 	return nil

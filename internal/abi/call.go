@@ -71,6 +71,8 @@ const (
 	CallGauge    // a Gauge, a hart; its reading
 	CallBegin    // tells the explorer that the program starts here
 	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time
+	CallMeet     // harts, ticks; under the explorer of several, see turns.Meet, or with 0 turns.Rest; BadState to be made again
+	CallCase     // how many cases there are; under that explorer the one to run, from 1; else 0
 	NumCalls
 )
 
@@ -86,6 +88,7 @@ const (
 	GaugeSwitches              // dispatches on that hart
 	GaugeExplored              // under the explorer, how many processes to prepare for; else 0
 	GaugeSems                  // semaphores that exist
+	GaugeTurns                 // 1 under the explorer of several harts
 )
 
 // A Result is what a kernel call returns: a value, or below zero an error.

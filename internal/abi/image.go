@@ -46,6 +46,8 @@ const (
 	OptSeed    = "pvos.seed="    // a repeatable run: needs one hart and -icount
 	OptTrace   = "pvos.trace="   // the Addr of a TraceBuffer
 	OptExplore = "pvos.explore=" // the Addr of an Exchange
+	OptHarts   = "pvos.harts="   // how many harts take turns, in an image that is built for it
+	OptTurns   = "pvos.turns="   // the Addr of a TurnExchange
 	OptActors  = "pvos.actors="  // how many processes and goroutines the explorer prepares for
 )
 

@@ -39,6 +39,11 @@ const (
 	EventSetPriority // Count is Actor's own from now on
 	EventInherit     // Count is Actor's effective priority from now on, which it has from Other unless that is its own
 	EventPriority    // Count is the priority that Thread is scheduled by; if it is ready, it goes to the tail of those
+
+	// Only where harts take turns. Object is the lock's address, and Count its rank.
+	EventSpin // Hart finds a kernel lock held
+	EventAcquire
+	EventRelease
 )
 
 // An Event is one step of the kernel. Events are in the order in which they

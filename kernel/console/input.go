@@ -97,7 +97,6 @@ func Ask(kind abi.FrameKind) {
 // await takes input while *due. In a repeatable run, neither the clock nor the
 // count of instructions may depend on how long the host takes.
 func await(due *bool) {
-	h := sched.Here()
 	if input.repeatable {
 		// An idle QEMU leaps to the timer's next alarm. Leave it none.
 		virt.SetTimer(riscv64.HartID(), virt.Now().Add(time.Microsecond))
@@ -112,10 +111,10 @@ func await(due *bool) {
 		Poll()
 	}
 	if input.stop {
-		hart.IPI(h.ID) // its interrupt was used up here
+		hart.IPI(hart.Self()) // its interrupt was used up here
 	}
 	riscv64.Enable(riscv64.All)
-	h.SetTimer()
+	sched.Here().SetTimer()
 }
 
 // EndInput gives the program no input at all.

@@ -5,7 +5,6 @@ package console
 import (
 	"sync/atomic"
 
-	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/klog"
@@ -25,7 +24,7 @@ var (
 
 // Seize keeps the console for this hart until Release. Calls nest.
 func Seize() {
-	me := uint32(hart.Self()) + 1
+	me := uint32(riscv64.HartID()) + 1 // harts that take turns do not while it is held
 	for atomic.LoadUint32(&owner) != me && !atomic.CompareAndSwapUint32(&owner, 0, me) {
 		sched.Pause(&owner)
 	}
@@ -37,6 +36,12 @@ func Release() {
 	if depth--; depth == 0 {
 		atomic.StoreUint32(&owner, 0)
 	}
+}
+
+// Abandon undoes every Seize.
+func Abandon() {
+	depth = 1
+	Release()
 }
 
 // Start opens the console. If repeatable, the machine stands still whenever it

@@ -41,6 +41,9 @@ func duration(from abi.Addr) (d time.Duration, ok bool) {
 	return time.Duration(min(t.seconds, 1<<32)*1e9 + t.fraction), true
 }
 
+// Nap is what the kernel adds to sysmon's sleeps.
+var Nap = 10 * time.Millisecond
+
 // Naps counts the rounds that sysmon has made.
 var Naps uint64
 
@@ -53,7 +56,7 @@ func nanosleep(h *sched.Hart, length abi.Addr) result {
 	// this kernel does for it. And it would take each process that waits on RL
 	// for one that has run too long, and have it spend its turn on giving way.
 	if h.PID == Sysmon && !Ending() {
-		d += time.Duration(1+sched.ReadyList(new(abi.Queue))) * 10 * time.Millisecond
+		d += time.Duration(1+sched.ReadyList(new(abi.Queue))) * Nap
 		Naps++
 	}
 	self(h).awaits.Store(awaitsTime)

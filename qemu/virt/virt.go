@@ -56,6 +56,15 @@ func SetTimer(hart int, at Time) {
 	write64(mtimecmp+8*uintptr(hart), uint64((at+tick-1)/tick))
 }
 
+// SetTimerIn is SetTimer for d from now. Under -icount that is a number of
+// instructions, whatever part of a tick the clock has counted.
+func SetTimerIn(hart int, d time.Duration) {
+	for from := Time(-1); from != Now(); {
+		from = Now()
+		SetTimer(hart, from.Add(d))
+	}
+}
+
 // Date returns the nanoseconds since 1970.
 func Date() int64 {
 	low := read32(rtcBase) // latches the upper half

@@ -12,7 +12,7 @@ import (
 var (
 	kernelPackage = regexp.MustCompile(`^pvos/(boot|kernel|sem|sched|arch|qemu/virt)(/|$)`)
 	initFunc      = regexp.MustCompile(`\.init(\.\d+)?(\.func[\d.]+)?$`) // runs in user mode
-	switchFunc    = regexp.MustCompile(`\.(SAVESW|LOADSW)(\.abi0)?$`)
+	switchFunc    = regexp.MustCompile(`\.(SAVESW|LOADSW|exchangeHarts)(\.abi0)?$`)
 	trampoline    = regexp.MustCompile(`-tramp\d+$`) // the linker's step towards a function that is far away
 
 	// The kernel's stack guard is 0, so morestack is never reached. A panic

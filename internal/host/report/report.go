@@ -124,3 +124,16 @@ func (r *report) line(label string, l image.Location) {
 	}
 	r.printf("\n")
 }
+
+// PanicMessage returns one line on a kernel panic, from the kernel's messages
+// and the check of Go's that failed, if one did.
+func PanicMessage(messages []string, cause string) string {
+	for _, message := range messages {
+		if where, _, _ := strings.Cut(message, ": "); strings.HasPrefix(message, "kernel panic") && cause != "" {
+			return where + ": " + cause
+		} else if strings.HasPrefix(message, "kernel panic") {
+			return message
+		}
+	}
+	return "kernel panic"
+}

@@ -1,0 +1,162 @@
+package turns
+
+import (
+	"pvos/arch/riscv64"
+	"pvos/internal/abi"
+	"pvos/qemu/virt"
+)
+
+const (
+	patience     = 400 // steps that a mover can be passed over
+	mostHastened = 4   // random moves of the clock: with more, the harts would only serve their timers
+	yieldsToTick = 8   // after so many, harts are taken to be waiting for the clock
+)
+
+// chooseByPlan begins the next step of a hart, after any of the clock's.
+func chooseByPlan() abi.Mover {
+	for {
+		if Exchange().Plan.Final { // which a time limit can end
+			external = riscv64.Pending() & riscv64.External
+		}
+		set := movers()
+		m, planned := plannedMover(set)
+		if !planned {
+			m = unplannedMover(set)
+			schedule.avoid &^= m.Set()
+		}
+		schedule.steps++
+		schedule.since[m], impatient, sawClock = schedule.steps, false, false
+		beginStep(m, set)
+		if m != abi.Clock {
+			return m
+		}
+		now, schedule.yields = nextTimer(), 0
+		schedule.ticks -= min(schedule.ticks, 1)
+		if watching() {
+			record(abi.TurnEntry{Op: abi.TurnTick, Value: uint64(now)})
+		}
+	}
+}
+
+// sawClock says that the present step has read the time.
+var sawClock bool
+
+// movers returns who can take the next step. If nobody can, it begins or ends a
+// meeting, or else the schedule.
+func movers() abi.MoverSet {
+	if impatient {
+		schedule.yields++
+	}
+	set, timed := able(), nextTimer() != virt.Never
+	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting || !Exchange().Met)
+	for id := range count {
+		if harts[id].state == resting && harts[id].enabled == 0 && schedule.steps-schedule.since[id] > patience {
+			harts[id].state, set = working, set|id.Set() // the others never finish
+		}
+	}
+	switch {
+	case timed && early:
+		return set | abi.Clock.Set()
+	case timed && clockIsDue() && schedule.begun:
+		Exchange().Forced = true
+		return set | abi.Clock.Set()
+	case set != 0:
+		return set
+	case among(meeting) >= schedule.expected && release(meeting):
+		schedule.meeting = true
+		return able()
+	case release(resting):
+		schedule.meeting, schedule.ticks = false, 0
+		return able()
+	case among(spinning) > 0:
+		hooks.Finish(abi.TurnsSpinning)
+	case !timed:
+		hooks.Finish(abi.TurnsDeadlock)
+	}
+	return abi.Clock.Set()
+}
+
+// clockIsDue reports whether the harts seem to wait for time to pass.
+func clockIsDue() bool {
+	return schedule.yields >= yieldsToTick || schedule.steps-schedule.since[abi.Clock] > 8*patience
+}
+
+func among(s state) (n int) {
+	for id := range count {
+		if harts[id].state == s {
+			n++
+		}
+	}
+	return n
+}
+
+// release lets the harts in a state go on, and reports whether there were any.
+func release(s state) (some bool) {
+	for id := range count {
+		if harts[id].state == s {
+			harts[id].state, some = leaving, true
+		}
+	}
+	return some
+}
+
+// plannedMover follows the plan's segments while there are any.
+func plannedMover(set abi.MoverSet) (abi.Mover, bool) {
+	if nextTimer() != virt.Never {
+		set |= abi.Clock.Set()
+	}
+	plan := &Exchange().Plan
+	for ; schedule.begun && schedule.segment < plan.NumSegments; schedule.segment, schedule.taken = schedule.segment+1, 0 {
+		if s := plan.Segments[schedule.segment]; schedule.taken < s.Steps && set.Has(s.Mover) {
+			schedule.taken++
+			return s.Mover, true
+		}
+	}
+	return 0, false
+}
+
+func unplannedMover(set abi.MoverSet) abi.Mover {
+	plan, hartsOnly := &Exchange().Plan, set&^abi.Clock.Set()
+	oldest := longestWaiting(hartsOnly)
+	switch random := plan.Random && schedule.begun && !schedule.over; {
+	case hartsOnly == 0, set.Has(abi.Clock) && clockIsDue():
+		return abi.Clock
+	case random && schedule.hastened < mostHastened && nextTimer() != virt.Never && roll(1<<plan.Haste) == 0:
+		schedule.hastened++
+		return abi.Clock
+	case impatient, schedule.steps-schedule.since[oldest] > patience:
+		return oldest
+	case random && (!set.Has(running) || roll(1<<plan.Stay) == 0):
+		return anyOf(hartsOnly)
+	case random:
+		return running
+	}
+	if awake := set &^ schedule.avoid; awake == abi.Clock.Set() {
+		return abi.Clock
+	} else if awake != 0 {
+		hartsOnly &= awake
+	}
+	// Work in the kernel goes first, since the audit needs all of it finished.
+	var busy abi.MoverSet
+	for id := range count {
+		if hartsOnly.Has(id) && harts[id].state != leaving {
+			busy |= id.Set()
+		}
+	}
+	if busy == 0 {
+		busy = hartsOnly
+	}
+	if busy.Has(running) {
+		return running
+	}
+	return longestWaiting(busy)
+}
+
+func longestWaiting(set abi.MoverSet) (oldest abi.Mover) {
+	for id := range count {
+		if set.Has(id) && (!set.Has(oldest) || schedule.since[id] < schedule.since[oldest]) {
+			oldest = id
+		}
+	}
+	return oldest
+}

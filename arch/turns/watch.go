@@ -1,0 +1,54 @@
+//go:build pvoswatch
+
+package turns
+
+import (
+	_ "unsafe" // for go:linkname
+
+	"pvos/internal/abi"
+)
+
+// The compiler's -race flag makes the kernel call these at each use of memory
+// that may be shared. In user mode no schedule has begun, so they do nothing.
+
+//go:linkname read runtime.raceread
+func read(at abi.Addr) {
+	if watching() {
+		access(abi.TurnRead, at, 1, caller())
+	}
+}
+
+//go:linkname write runtime.racewrite
+func write(at abi.Addr) {
+	if watching() {
+		access(abi.TurnWrite, at, 1, caller())
+	}
+}
+
+//go:linkname readRange runtime.racereadrange
+func readRange(at abi.Addr, size uintptr) {
+	if watching() {
+		access(abi.TurnRead, at, size, caller())
+	}
+}
+
+//go:linkname writeRange runtime.racewriterange
+func writeRange(at abi.Addr, size uintptr) {
+	if watching() {
+		access(abi.TurnWrite, at, size, caller())
+	}
+}
+
+//go:linkname enter runtime.racefuncenter
+func enter(returnTo abi.Addr) {
+	if Detailed() {
+		record(abi.TurnEntry{Op: abi.TurnEnter, PC: returnTo})
+	}
+}
+
+//go:linkname exit runtime.racefuncexit
+func exit() {
+	if Detailed() {
+		record(abi.TurnEntry{Op: abi.TurnExit})
+	}
+}

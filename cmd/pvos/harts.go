@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"pvos/internal/host/build"
+	"pvos/internal/host/explore"
+	"pvos/internal/host/harts"
+	"pvos/internal/host/image"
+	"pvos/internal/host/lab"
+)
+
+// A subject is a program to explore, with the images that have been built of it.
+type subject struct {
+	program string
+	tests   bool
+	harts   int
+
+	watched, instrumented *image.Image // of the kernel's steps, and of the program's
+}
+
+// image returns the one that is searched first.
+func (s *subject) image(ctx context.Context) (_ *image.Image, err error) {
+	if s.harts < 2 {
+		return s.programImage(ctx)
+	}
+	if s.watched == nil {
+		s.watched, err = lab.Build(ctx, build.Options{Program: s.program, Turns: build.WatchedTurns, Test: s.tests, Notes: os.Stderr})
+	}
+	return s.watched, err
+}
+
+func (s *subject) programImage(ctx context.Context) (_ *image.Image, err error) {
+	if s.instrumented == nil {
+		s.instrumented, err = lab.Build(ctx, build.Options{Program: s.program, Instrument: true, Test: s.tests, Notes: os.Stderr})
+	}
+	return s.instrumented, err
+}
+
+// search explores the kernel under the program, if there are several harts, and
+// then the program's own steps with the runs that are left.
+func (s *subject) search(ctx context.Context, o explore.Options) (*explore.Result, error) {
+	if s.harts < 2 {
+		return explore.Search(ctx, s.instrumented, o)
+	}
+	inKernel := harts.Options{Options: o, Harts: s.harts, Yours: lab.HandedIn(s.program)}
+	inKernel.Runs -= o.Runs / 4
+	first, err := harts.Search(ctx, s.watched, inKernel)
+	if first == nil {
+		return nil, err
+	}
+	if o.Runs -= first.Schedules * max(o.Shards, 1); err != nil || first.InKernel || o.Runs < 1 {
+		first.Exhausted, first.Uncovered = false, nil
+		return &first.Result, err
+	}
+	img, err := s.programImage(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A failure that one hart can show too is the program's, and is best told in its own steps.
+	failed, found := first.Verdict != explore.OK, o.Found
+	o.Found, o.Progress = nil, nil
+	if !failed && found != nil {
+		o.Found = func(v explore.Verdict, schedule int) { found(v, first.Schedules+schedule) }
+	}
+	second, err := explore.Search(ctx, img, o)
+	if failed && (second == nil || second.Verdict == explore.OK) {
+		return &first.Result, context.Cause(ctx)
+	} else if second == nil {
+		return nil, err
+	}
+	uncovered := first.Uncovered
+	if first.Add(second); first.Exhausted {
+		first.Uncovered = append(first.Uncovered, uncovered...)
+	}
+	return &first.Result, err
+}

@@ -1,0 +1,263 @@
+// Package harts is the host's half of the explorer of several harts. It plans
+// the order in which they take their steps inside the kernel, finds races in
+// the log, and explains a failure.
+package harts
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/explore"
+	"pvos/internal/host/image"
+	"pvos/internal/host/seal"
+)
+
+// Options say how to search.
+type Options struct {
+	// Of these it uses Args, Runs, Seed, IgnoreRaces, MustReturn, Tests, the
+	// shards, Brief, Workers, Progress, Found and the Style.
+	explore.Options
+
+	Harts int // from 2 to abi.MaxHarts
+
+	// Systematic leaves out the randomized schedules, which a search that is to
+	// be exhausted has no use for.
+	Systematic bool
+
+	// Yours picks the kernel's files that the reader has written. A story gives
+	// the line there that led to a step, rather than the line of a helper.
+	Yours func(file string) bool
+
+	everyway bool       // for tests: no reduction
+	observe  func(*run) // for tests
+}
+
+// A Result is what a search found. Its Story has a column for each hart.
+type Result struct {
+	explore.Result
+	Cases    int  // that the program has; see judge.Cases
+	InKernel bool // the failure is not one that a program can cause
+}
+
+// batchSize is how many schedules are planned before any of their results is
+// looked at. It is fixed, so that the search is the same on any number of cores.
+const batchSize = 32
+
+// Search runs schedules of an image that was built with build.WatchedTurns,
+// until one fails, all are covered or it has run enough. If ctx ends, it returns
+// what it has so far with the error.
+func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
+	o.Runs, o.Shards = cmp.Or(o.Runs, explore.DefaultRuns), max(o.Shards, 1)
+	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), batchSize)
+	use := setup{args: o.Args, harts: o.Harts, ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn, tests: o.Tests}
+	// Fewer threads make a schedule faster, so start over with more only if need be.
+	for _, use.actors = range []int{4, 12, 48, abi.MaxProcesses} {
+		s := &search{Options: o, image: img, setup: use}
+		if err := s.run(ctx); err != errCrowded {
+			return &s.result, err
+		}
+	}
+	return nil, errCrowded
+}
+
+var errCrowded = errors.New("the program has more processes at once than the explorer can follow")
+
+type search struct {
+	Options
+	image   *image.Image
+	setup   setup
+	workers []*worker
+
+	tree   tree
+	before int // schedules before the present case
+	random int // randomized schedules so far
+	result Result
+
+	// The first run that misused a lock and came to no harm. The search goes on for one that does.
+	suspect *plan
+}
+
+// run searches each of the program's cases, with an even share of the runs that are left.
+func (s *search) run(ctx context.Context) error {
+	for range s.Workers {
+		w := &worker{image: s.image, setup: &s.setup}
+		defer w.close()
+		s.workers = append(s.workers, w)
+	}
+	s.result.Exhausted = true
+	for s.result.Cases = 1; s.setup.which < s.result.Cases && s.result.Verdict == explore.OK; s.setup.which++ {
+		if s.result.Schedules >= s.budget(1) {
+			s.result.Exhausted = false
+			break
+		}
+		if err := s.runCase(ctx); err != nil {
+			s.result.Exhausted = false
+			return err
+		}
+	}
+	return nil
+}
+
+// budget returns how many schedules there may be by the end of the first of so many cases.
+func (s *search) budget(cases int) int {
+	all := max((s.Runs+s.Shards-1-s.Shard)/s.Shards, 1)
+	return s.before + (all-s.before+cases-1)/cases
+}
+
+func (s *search) runCase(ctx context.Context) error {
+	s.tree, s.before = tree{abandoned: s.Shard != 0, everyway: s.everyway}, s.result.Schedules
+	budget := s.budget(1)
+	branches, plans := []branch{{}}, []*plan{{}}
+	for len(plans) > 0 {
+		runs, err := s.runAll(ctx, plans)
+		if err != nil {
+			return err
+		}
+		for i, r := range runs {
+			if r.ending == abi.TurnsCrowded && r.verdict == explore.OK {
+				return errCrowded
+			}
+			if s.result.Schedules++; s.observe != nil {
+				s.observe(r)
+			}
+			if r.verdict != explore.OK {
+				return s.fail(ctx, plans[i], r)
+			}
+			if s.result.Cases = max(s.result.Cases, r.cases); !s.Systematic {
+				budget = min(budget, s.budget(s.result.Cases-s.setup.which))
+			}
+			if r.misuse != nil && s.suspect == nil {
+				const more = 300
+				s.suspect, budget = plans[i], min(budget, s.result.Schedules+more)
+			}
+			if r.ending == abi.TurnsFull { // more of these would only take long
+				s.result.Uncontrolled, budget = []string{"all but the start of a schedule, which is too long for the log"}, min(budget, s.before+2*batchSize)
+			}
+			if i < len(branches) && s.Shard == 0 {
+				s.tree.grow(branches[i], r)
+			}
+		}
+		if s.Progress != nil {
+			s.Progress(s.result.Schedules)
+		}
+		if s.result.Uncovered = uncovered(runs[0].met); s.tree.exhausted() {
+			break
+		}
+		branches, plans = s.nextBatch(budget - s.result.Schedules)
+	}
+	if s.result.Exhausted = s.result.Exhausted && s.tree.exhausted(); !s.result.Exhausted {
+		s.result.Uncovered = nil
+	}
+	if s.suspect == nil {
+		return nil
+	}
+	r, err := s.try(ctx, s.suspect, true)
+	if err != nil {
+		return err
+	}
+	return s.fail(ctx, s.suspect, r)
+}
+
+func uncovered(met bool) []string {
+	timers := fmt.Sprintf("more than %d timer that comes due while a hart can go on", earlyTicks)
+	if met {
+		timers = "what lies outside the program's meetings"
+	}
+	return []string{timers, "an interrupt in the middle of user mode's code", "memory that is weaker than sequentially consistent"}
+}
+
+// nextBatch plans the systematic search's branches first, then randomized schedules.
+func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
+	// A short start keeps a bug that is easy to find from waiting for a whole batch.
+	size := max(min(batchSize, left, 2*(s.result.Schedules-s.before)), 0)
+	share := size / 2
+	if s.Systematic {
+		share = size
+	}
+	branches = s.tree.take(share)
+	for _, b := range branches {
+		plans = append(plans, b.plan())
+	}
+	for ; len(plans) < size && !s.Systematic; s.random++ {
+		plans = append(plans, randomPlan(s.Seed, s.random*s.Shards+s.Shard))
+	}
+	return branches, plans
+}
+
+// randomPlan varies how long a hart keeps its turn, since one bug needs harts in
+// step and another needs one to stand still; and how often a timer strikes.
+func randomPlan(seed uint64, n int) *plan {
+	stays, hastes := [...]uint8{0, 2, 4, 1, 3, 5, 6}, [...]uint8{20, 5, 7, 4, 6}
+	return &plan{random: true, seed: abi.Mix(seed+abi.MixStep)>>48 + uint64(n), stay: stays[n%len(stays)], haste: hastes[n%len(hastes)]}
+}
+
+// try runs one plan. With strict, a misused lock is a failure.
+func (s *search) try(ctx context.Context, p *plan, strict bool) (*run, error) {
+	r, err := s.workers[0].run(ctx, p)
+	if err != nil {
+		return nil, cmp.Or(context.Cause(ctx), err)
+	}
+	if r.judge(s.image, s.setup); strict {
+		r.blameMisuse()
+	}
+	return r, nil
+}
+
+// runAll runs plans on all workers and returns their runs in order, up to the
+// first that needs attention.
+func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
+	runs, errs := make([]*run, len(plans)), make([]error, len(plans))
+	stops := func(i int) bool {
+		return errs[i] != nil || runs[i].verdict != explore.OK || runs[i].ending == abi.TurnsCrowded
+	}
+	var next atomic.Int32
+	var enough atomic.Bool
+	var done sync.WaitGroup
+	for _, w := range s.workers[:min(len(plans), len(s.workers))] {
+		done.Go(func() {
+			for !enough.Load() {
+				i := int(next.Add(1)) - 1
+				if i >= len(plans) {
+					return
+				}
+				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
+					runs[i].judge(s.image, s.setup)
+				}
+				if stops(i) {
+					enough.Store(true)
+				}
+			}
+		})
+	}
+	done.Wait()
+	for i := range runs {
+		if errs[i] != nil {
+			return nil, cmp.Or(context.Cause(ctx), errs[i])
+		} else if stops(i) {
+			return runs[:i+1], nil
+		}
+	}
+	return runs, nil
+}
+
+func (s *search) fail(ctx context.Context, p *plan, r *run) (err error) {
+	s.result.Verdict, s.result.InKernel, s.result.Exhausted, s.result.Uncovered = r.verdict, r.inKernel(), false, nil
+	if s.Brief {
+		return nil
+	}
+	if s.Found != nil {
+		s.Found(r.verdict, s.result.Schedules)
+	}
+	if !r.unborn && r.ending != abi.TurnsEndless {
+		p, r, err = s.shrink(ctx, p, r)
+	}
+	s.result.Explanation = explain(s.image, r, s.setup.harts, s.Style, s.Yours)
+	s.result.Replay = token{s.setup, seal.Fingerprint(s.image.Digest, s.Args), r.verdict, *p}.String()
+	return err
+}

@@ -1,0 +1,118 @@
+package harts
+
+import (
+	"debug/dwarf"
+	"debug/elf"
+	"encoding/binary"
+	"fmt"
+	"strings"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/image"
+)
+
+// variables names the kernel's memory, by the image's debugging information.
+type variables struct {
+	image *image.Image
+	data  *dwarf.Data
+	types map[abi.Addr]dwarf.Offset // of the global at each address
+}
+
+func readVariables(img *image.Image) *variables {
+	v := &variables{image: img, types: map[abi.Addr]dwarf.Offset{}}
+	file, err := elf.Open(img.ELF)
+	if err != nil {
+		return v
+	}
+	defer file.Close()
+	if v.data, err = file.DWARF(); err != nil {
+		return v
+	}
+	for r := v.data.Reader(); ; {
+		e, _ := r.Next()
+		if e == nil {
+			return v
+		}
+		const fixedAddress = 3 // DW_OP_addr
+		if at, _ := e.Val(dwarf.AttrLocation).([]byte); e.Tag == dwarf.TagVariable && len(at) == 9 && at[0] == fixedAddress {
+			v.types[abi.Addr(binary.LittleEndian.Uint64(at[1:]))], _ = e.Val(dwarf.AttrType).(dwarf.Offset)
+		} else if e.Tag != dwarf.TagCompileUnit {
+			r.SkipChildren()
+		}
+	}
+}
+
+// A field is a part of one of the kernel's variables.
+type field struct {
+	table string // the variable, such as "sem.Table"
+	index int    // in that, or -1 if it is no array
+	path  string // within that, such as ".Queue.Head"
+
+	typeName string
+	size     int64
+	signed   bool
+}
+
+// at returns the field that starts at an address and is no longer than size, or
+// if size is 1, as the compiler says of any single value, the innermost.
+func (v *variables) at(addr abi.Addr, size int64) field {
+	s, _ := v.image.SymbolAt(addr)
+	f := field{table: s.Name[strings.LastIndex(s.Name, "/")+1:], index: -1}
+	var t dwarf.Type
+	if offset, ok := v.types[s.Addr]; ok {
+		t, _ = v.data.Type(offset)
+	}
+	for offset := int64(addr - s.Addr); t != nil; {
+		f.size = t.Size()
+		var inner dwarf.Type
+		switch t := t.(type) {
+		case *dwarf.TypedefType:
+			f.typeName, inner = t.Name, t.Type
+		case *dwarf.IntType:
+			f.signed = true
+			f.typeName = orName(f.typeName, t)
+		case *dwarf.ArrayType:
+			i := offset / max(t.Type.Size(), 1)
+			if f.path == "" && f.index < 0 {
+				f.index = int(i)
+			} else {
+				f.path += fmt.Sprintf("[%d]", i)
+			}
+			f.typeName, offset, inner = "", offset-i*t.Type.Size(), t.Type
+		case *dwarf.StructType:
+			if offset == 0 && size > 1 && t.Size() <= size || strings.HasSuffix(t.StructName, "sched.Lock") || strings.Contains(t.StructName, "/atomic.") {
+				return f
+			}
+			for _, member := range t.Field {
+				if member.ByteOffset <= offset && offset < member.ByteOffset+member.Type.Size() {
+					f.path, f.typeName, offset, inner = f.path+"."+member.Name, "", offset-member.ByteOffset, member.Type
+					break
+				}
+			}
+		default:
+			f.typeName = orName(f.typeName, t)
+		}
+		t = inner
+	}
+	// Those are embedded, and the source leaves them out.
+	if f.path = strings.TrimPrefix(f.path, ".Core"); f.index < 0 && strings.HasPrefix(f.path, ".Queue.") {
+		f.path = strings.TrimPrefix(f.path, ".Queue")
+	}
+	return f
+}
+
+func orName(name string, t dwarf.Type) string {
+	if name == "" {
+		return t.Common().Name
+	}
+	return name
+}
+
+// number returns the field's value, given the memory from there on.
+func (f field) number(word uint64) int64 {
+	spare := 64 - 8*min(max(f.size, 1), 8)
+	if f.signed {
+		return int64(word<<spare) >> spare
+	}
+	return int64(word << spare >> spare)
+}

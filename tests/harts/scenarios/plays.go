@@ -1,0 +1,216 @@
+package main
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+
+	"pvos/labs/judge"
+	"pvos/sys"
+)
+
+// trio runs three processes to their end. Each may use the others, once all exist.
+func trio(bodies ...func(p *[3]sys.Process)) {
+	var p [3]sys.Process
+	gate := sys.CreateSem("gate", 0)
+	for i, body := range bodies {
+		p[i] = sys.Spawn([]string{"P1", "P2", "P3"}[i], func() {
+			gate.Wait()
+			body(&p)
+		})
+	}
+	for range bodies {
+		gate.Signal()
+	}
+	for _, process := range p {
+		process.Join()
+	}
+	sys.Audit()
+}
+
+type all = *[3]sys.Process
+
+func wantCount(s sys.Sem, want int) {
+	count, _ := s.Inspect()
+	judge.Require(count == want, "%v has the count %d, and should have %d", s, count, want)
+}
+
+// plays are scenarios of several calls each, which are too large to exhaust.
+var plays = map[string]func(){
+	// Three processes take turns in a critical section.
+	"critical": func() {
+		s := sys.CreateSem("s", 1)
+		var inside atomic.Int32
+		visit := func(all) {
+			s.Wait()
+			judge.Require(inside.Add(1) == 1, "two processes are in the critical section")
+			sys.Hart() // a way into the kernel, at which another may have a turn
+			inside.Add(-1)
+			s.Signal()
+		}
+		trio(visit, visit, visit)
+		wantCount(s, 1)
+	},
+	// Two semaphores share RL, and a third process tries to slip in.
+	"pair": func() {
+		s, t := sys.CreateSem("s", 0), sys.CreateSem("t", 0)
+		left := 2
+		trio(func(all) { s.Signal(); t.Wait(); s.Signal() }, func(all) { t.Signal(); s.Wait() }, func(all) {
+			if s.TryWait() {
+				left--
+			}
+			s.Signal()
+		})
+		wantCount(s, left)
+	},
+	// A deadline races with SIGNAL, ahead of another waiter or behind it.
+	"timeout": func() {
+		s, left := sys.CreateSem("s", 0), 1
+		trio(func(all) {
+			if s.WaitFor(soon) == nil {
+				left--
+			}
+		}, func(all) { s.Wait() }, func(all) { s.Signal(); s.Signal() })
+		wantCount(s, left)
+	},
+	// A deadline races with DELETE_SEM, and with the next owner of the SCB.
+	"delete": func() {
+		s, heir := sys.CreateSem("s", 0), sys.Sem{}
+		trio(func(all) { judge.Require(s.WaitFor(soon) != nil, "a wait passed with no signal") },
+			func(all) {
+				judge.Require(done(s.Wait) == deleted && done(s.Signal) == deleted, "a deleted semaphore was used")
+			},
+			func(all) { s.Delete(); heir = sys.CreateSem("heir", 0) })
+		wantCount(heir, 0)
+	},
+	// A wakeup goes round a ring, before or after each SLEEP.
+	"sleep": func() {
+		trio(func(p all) { sys.Wakeup(p[1]); sys.Sleep(); sys.Wakeup(p[1]) },
+			func(p all) { sys.Sleep(); sys.Wakeup(p[2]); sys.Sleep() },
+			func(p all) { sys.Sleep(); sys.Wakeup(p[0]) })
+	},
+	// A waiter is suspended at any moment, and its pass comes at any other.
+	"suspend": func() {
+		s := sys.CreateSem("s", 0)
+		trio(func(all) { pause("waiter", s.Wait) }, func(all) { s.Signal() })
+	},
+	// Two harts wait in Sync for each other, and a suspended process's delay runs out.
+	"ancestors": func() {
+		pause("child", func() { pause("grandchild", func() { sys.Delay(soon) }) })
+	},
+	// Two processes need an idle hart, which must hear of each.
+	"idle": func() {
+		s := sys.CreateSem("s", 0)
+		trio(func(p all) { s.Signal(); sys.Wakeup(p[2]); p[2].Join() }, func(p all) { s.Wait(); p[2].Join() }, func(all) { sys.Sleep() })
+	},
+	// The collector must get an answer from a waiter, which must keep its place.
+	"collect": func() {
+		s, order := sys.CreateSem("s", 0), ""
+		waiter := func(name string) sys.Process {
+			return judge.Arrive(name, func() { s.Wait(); order += name; s.Signal() })
+		}
+		first, second := waiter("1"), waiter("2")
+		signaller := sys.Spawn("signaller", s.Signal)
+		runtime.ReadMemStats(new(runtime.MemStats)) // stops the world, as a collection does
+		first.Join()
+		second.Join()
+		signaller.Join()
+		judge.Require(order == "12", "the waiters passed in the order %s", order)
+	},
+
+	// A chain of three owners, in the middle of which something happens.
+	"chain-unlock":  func() { chain(func(c *links) { c.release.Signal() }) },
+	"chain-timeout": func() { chain(func(c *links) { c.mutexes[1].LockFor(soon); c.release.Signal() }) },
+	"chain-delete":  func() { chain(func(c *links) { c.mutexes[1].Delete(); c.release.Signal() }) },
+	"chain-suspend": func() {
+		chain(func(c *links) {
+			sys.Suspend(c.owners[1])
+			c.release.Signal()
+			sys.Resume(c.owners[1])
+		})
+	},
+	"chain-exit": func() { chain(func(c *links) { c.quit.Store(true); c.release.Signal() }) },
+	// Two owners wait for each other, and an urgent process gives up on them.
+	"cycle": func() {
+		m, n := sys.CreateMutex("m"), sys.CreateMutex("n")
+		m.Lock()
+		other := judge.Arrive("other", func() { n.Lock(); m.Lock(); m.Unlock(); n.Unlock() })
+		urgent := sys.SpawnAt("urgent", 5, func() { judge.Require(n.LockFor(soon) != nil, "a mutex has two owners") })
+		judge.Require(n.LockFor(time.Millisecond) != nil, "a mutex has two owners")
+		urgent.Join()
+		_, effective := other.Priority()
+		judge.Require(effective == 0, "a priority of %d outlives its source", effective)
+		m.Unlock()
+		other.Join()
+	},
+	// More processes than harts become ready at several priorities, and one lowers itself.
+	"preempt": func() {
+		s := sys.CreateSem("s", 0)
+		var processes []sys.Process
+		for priority := range 4 {
+			processes = append(processes, sys.SpawnAt("P"+"0123"[priority:][:1], priority, func() {
+				s.Wait()
+				s.Signal()
+				sys.SetPriority(-priority)
+			}))
+		}
+		s.Signal()
+		for _, p := range processes {
+			p.Join()
+		}
+	},
+}
+
+// pause spawns a process, suspends and resumes it at once, and waits for its end.
+func pause(name string, body func()) {
+	var steps atomic.Int32
+	p := sys.Spawn(name, func() {
+		steps.Add(1)
+		body()
+		steps.Add(1)
+	})
+	if sys.Suspend(p) == nil {
+		before := steps.Load()
+		sys.Yield()
+		judge.Require(steps.Load() == before, "%v went on after its Suspend had returned", p)
+		sys.Resume(p)
+	}
+	p.Join()
+}
+
+// In links, each owner has its own mutex and waits for that of the one before.
+// The first waits for release.
+type links struct {
+	mutexes [3]sys.Mutex
+	owners  [3]sys.Process
+	release sys.Sem
+	quit    atomic.Bool // the one in the middle exits with its mutex
+}
+
+// chain lets an urgent process come to the end of a chain while main does the event.
+func chain(event func(*links)) {
+	c := &links{release: sys.CreateSem("release", 0)}
+	for i, name := range []string{"first", "middle", "last"} {
+		c.mutexes[i] = sys.CreateMutex(name + "'s")
+		c.owners[i] = sys.SpawnAt(name, i+1, func() {
+			c.mutexes[i].Lock()
+			if i == 0 {
+				c.release.Wait()
+			} else if c.mutexes[i-1].LockFor(time.Second) == nil {
+				done(c.mutexes[i-1].Unlock)
+			}
+			if i != 1 || !c.quit.Load() {
+				done(c.mutexes[i].Unlock)
+			}
+		})
+		judge.Settle()
+	}
+	urgent := sys.SpawnAt("urgent", 9, func() { c.mutexes[2].LockFor(time.Millisecond) })
+	event(c)
+	urgent.Join()
+	done(c.mutexes[1].Delete) // which the last may still wait for
+	for _, p := range c.owners {
+		p.Join()
+	}
+	sys.Audit()
+}
