@@ -53,6 +53,9 @@ func configure(tree abi.Addr) (c kernel.Config) {
 	}
 	// The tree lies in RAM that the program will use, so the arguments are copied.
 	c = parseCommandLine(c, machine.Args[:min(len(machine.Args), abi.MaxCommandLine)], args[:])
+	if c.Repeatable {
+		virt.RestartClock()
+	}
 	console.Start(c.Framed, c.Repeatable)
 	return c
 }

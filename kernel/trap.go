@@ -44,13 +44,8 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 			h.Park(virt.Never)
 		}
 		h.EndErrand(false)
-	case cause == riscv64.LoadPageFault || cause == riscv64.StorePageFault:
-		if vm.Mapped(address) {
-			riscv64.FlushTLB() // this hart may remember that it was not
-		}
-		if vm.Touch(address, cause == riscv64.StorePageFault) == 0 {
-			linux.Fault(h, cause, address)
-		}
+	case cause.IsPageFault():
+		pageFault(h, cause, address)
 	default:
 		linux.Fault(h, cause, address)
 	}
@@ -59,6 +54,20 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 	}
 	linux.Deliver(h)
 	hart.Leave()
+}
+
+// pageFault gives the program a page that it was promised. QEMU 7 says that an
+// AMO faults as a load, and later ones as a store, so for a seed to mean the same
+// run under both, that must not change which instructions this takes.
+func pageFault(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
+	writes := false
+	if vm.Mapped(address) {
+		riscv64.FlushTLB() // this hart may remember that it was not
+		writes = cause == riscv64.StorePageFault
+	}
+	if vm.Touch(address, writes) == 0 {
+		linux.Fault(h, riscv64.LoadPageFault, address)
+	}
 }
 
 // interrupts serves all that are pending, and reports whether the quantum is over.

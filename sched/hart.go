@@ -42,6 +42,11 @@ var (
 	Up    HartID // how many there are
 )
 
+// OwnFields returns where the first Hart's own fields are, their size, and how far on the next one's are.
+func OwnFields() (at, size, stride abi.Addr) {
+	return abi.Addr(uintptr(unsafe.Pointer(&Harts))), abi.Addr(unsafe.Offsetof(Harts[0].priority)), abi.Addr(unsafe.Sizeof(Harts[0]))
+}
+
 // Here returns the hart that calls it.
 func Here() *Hart { return &Harts[hart.Self()] }
 

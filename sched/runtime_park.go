@@ -57,10 +57,11 @@ func (h *Hart) Poke(p PID) {
 
 // Poked records that the running thread has taken the trap that Poke asked for.
 func (h *Hart) Poked() {
-	t := h.Self()
-	t.lock.Acquire(RankTCB)
-	t.poked = false
-	t.lock.Release(RankTCB)
+	if t := h.Self(); hart.Peek(&t.poked, "if it is set later, an IPI follows") {
+		t.lock.Acquire(RankTCB)
+		t.poked = false
+		t.lock.Release(RankTCB)
+	}
 }
 
 // Rouse lets p see that its time is up.

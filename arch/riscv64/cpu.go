@@ -16,3 +16,8 @@ type Cause int64
 
 // IsInterrupt tells an interrupt from an exception.
 func (c Cause) IsInterrupt() bool { return c < 0 }
+
+// IsPageFault reports whether it is a LoadPageFault or a StorePageFault, without a branch.
+func (c Cause) IsPageFault() bool {
+	return c|(LoadPageFault^StorePageFault) == LoadPageFault|StorePageFault
+}

@@ -18,10 +18,11 @@ func chooseByPlan() abi.Mover {
 		if Exchange().Plan.Final { // which a time limit can end
 			external = riscv64.Pending() & riscv64.External
 		}
-		set := movers()
-		m, planned := plannedMover(set)
+		due := nextTimer()
+		set := movers(due != virt.Never)
+		m, planned := plannedMover(set, due != virt.Never)
 		if !planned {
-			m = unplannedMover(set)
+			m = unplannedMover(set, due != virt.Never)
 			schedule.avoid &^= m.Set()
 		}
 		schedule.steps++
@@ -30,7 +31,7 @@ func chooseByPlan() abi.Mover {
 		if m != abi.Clock {
 			return m
 		}
-		now, schedule.yields = nextTimer(), 0
+		now, schedule.yields = due, 0
 		schedule.ticks -= min(schedule.ticks, 1)
 		if watching() {
 			record(abi.TurnEntry{Op: abi.TurnTick, Value: uint64(now)})
@@ -43,16 +44,14 @@ var sawClock bool
 
 // movers returns who can take the next step. If nobody can, it begins or ends a
 // meeting, or else the schedule.
-func movers() abi.MoverSet {
+func movers(timed bool) abi.MoverSet {
 	if impatient {
 		schedule.yields++
 	}
-	set, timed := able(), nextTimer() != virt.Never
+	set := able()
 	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting || !Exchange().Met)
-	for id := range count {
-		if harts[id].state == resting && harts[id].enabled == 0 && schedule.steps-schedule.since[id] > patience {
-			harts[id].state, set = working, set|id.Set() // the others never finish
-		}
+	if id := schedule.drainer - 1; id < abi.Clock && schedule.steps-schedule.since[id] > patience {
+		harts[id].state, set = working, set|id.Set() // the others never finish
 	}
 	switch {
 	case timed && early:
@@ -101,8 +100,8 @@ func release(s state) (some bool) {
 }
 
 // plannedMover follows the plan's segments while there are any.
-func plannedMover(set abi.MoverSet) (abi.Mover, bool) {
-	if nextTimer() != virt.Never {
+func plannedMover(set abi.MoverSet, timed bool) (abi.Mover, bool) {
+	if timed {
 		set |= abi.Clock.Set()
 	}
 	plan := &Exchange().Plan
@@ -115,17 +114,16 @@ func plannedMover(set abi.MoverSet) (abi.Mover, bool) {
 	return 0, false
 }
 
-func unplannedMover(set abi.MoverSet) abi.Mover {
+func unplannedMover(set abi.MoverSet, timed bool) abi.Mover {
 	plan, hartsOnly := &Exchange().Plan, set&^abi.Clock.Set()
-	oldest := longestWaiting(hartsOnly)
 	switch random := plan.Random && schedule.begun && !schedule.over; {
 	case hartsOnly == 0, set.Has(abi.Clock) && clockIsDue():
 		return abi.Clock
-	case random && schedule.hastened < mostHastened && nextTimer() != virt.Never && roll(1<<plan.Haste) == 0:
+	case random && schedule.hastened < mostHastened && timed && roll(1<<plan.Haste) == 0:
 		schedule.hastened++
 		return abi.Clock
-	case impatient, schedule.steps-schedule.since[oldest] > patience:
-		return oldest
+	case impatient, schedule.steps%16 == 0 && schedule.steps-schedule.since[longestWaiting(hartsOnly)] > patience:
+		return longestWaiting(hartsOnly)
 	case random && (!set.Has(running) || roll(1<<plan.Stay) == 0):
 		return anyOf(hartsOnly)
 	case random:
@@ -135,6 +133,9 @@ func unplannedMover(set abi.MoverSet) abi.Mover {
 		return abi.Clock
 	} else if awake != 0 {
 		hartsOnly &= awake
+	}
+	if hartsOnly.Has(running) && self().state != leaving {
+		return running
 	}
 	// Work in the kernel goes first, since the audit needs all of it finished.
 	var busy abi.MoverSet

@@ -28,9 +28,8 @@ func Exchange() *abi.TurnExchange { return riscv64.At[abi.TurnExchange](shared) 
 func Explored() bool { return shared != 0 }
 
 // Explore hands the turns to the explorer, whose plans count from Begin on.
-// The kernel's stacks are from one address to another.
-func Explore(exchange, stacks, stacksEnd abi.Addr, h *Hooks) {
-	shared, private.from, private.to = exchange, stacks, stacksEnd
+func Explore(exchange abi.Addr, b Bounds, h *Hooks) {
+	shared, bounds = exchange, b
 	now = virt.Time(time.Millisecond) // the runtime refuses a clock that reads 0
 	copy(riscv64.Bytes(&hooks), riscv64.Bytes(h))
 }
@@ -43,7 +42,8 @@ var schedule struct {
 	segment     uint64             // of the plan
 	taken       uint32             // steps of that segment
 	avoid       abi.MoverSet
-	ticks       uint8 // how often the clock may still move early
+	ticks       uint8     // how often the clock may still move early
+	drainer     abi.Mover // the hart in Drain, plus 1
 	hastened    uint8
 	yields      int // since it last did
 	meeting     bool
@@ -89,8 +89,8 @@ func Stop() { schedule.over = true }
 // stepOut is yield for a hart that has finished its work in the kernel.
 func stepOut(until state) {
 	me := self()
-	if me.inKernel = 0; watching() && isQuiet(me) {
-		me.state = until
+	if me.inKernel = 0; watching() && (changed || until == sleeping) && isQuiet(me) {
+		me.state, changed = until, false
 		me.unwatched++
 		hooks.Audit()
 		me.unwatched--
@@ -134,7 +134,7 @@ func Rest() bool {
 func Drain() {
 	me := self()
 	was := me.enabled
-	me.enabled = 0
+	me.enabled, schedule.drainer = 0, running+1
 	stepOut(resting)
-	me.enabled = was
+	me.enabled, schedule.drainer = was, 0
 }

@@ -22,12 +22,12 @@ func Log(e abi.TurnEntry) {
 	}
 }
 
-// LogName adds the name that an entry is followed by.
-func LogName(name *abi.Name) {
-	record(abi.TurnEntry{})
-	record(abi.TurnEntry{})
-	x := Exchange()
-	*riscv64.At[abi.Name](abi.Addr(uintptr(unsafe.Pointer(&x.Log[x.Entries-2])))) = *name
+// LogName adds a TurnNamed.
+func LogName(c abi.Call, handle abi.Handle, name *abi.Name) {
+	detail(abi.TurnEntry{Op: abi.TurnNamed, Size: uint16(c), Value: uint64(handle)})
+	for _, half := range (*[2]abi.TurnEntry)(unsafe.Pointer(name)) {
+		add(half)
+	}
 }
 
 func note(op abi.TurnOp, at abi.Addr, value uint64, pc abi.Addr) {
@@ -39,22 +39,31 @@ func note(op abi.TurnOp, at abi.Addr, value uint64, pc abi.Addr) {
 // written is the index, plus 1, of a TurnWrite whose value is not yet known.
 var written uint64
 
+// record adds an entry that counts towards the bounds.
 func record(e abi.TurnEntry) {
-	x, me := Exchange(), self()
-	if written != 0 {
-		x.Log[written-1].Value, written = wordAt(x.Log[written-1].Addr), 0
-	}
-	if e.Op != abi.TurnEnter && e.Op != abi.TurnExit && e.Op != abi.TurnNamed && e.Op != 0 {
-		// A story's entries do not count, so that a schedule ends alike with them.
-		me.inKernel++
-		if counted++; me.inKernel > mostInKernel {
-			hooks.Finish(abi.TurnsEndless)
-		} else if counted > uint64(len(x.Log))/3 {
-			hooks.Finish(abi.TurnsFull)
-		}
+	me := self()
+	me.inKernel++
+	if counted++; me.inKernel > mostInKernel {
+		hooks.Finish(abi.TurnsEndless)
+	} else if counted > uint64(len(Exchange().Log))/3 {
+		hooks.Finish(abi.TurnsFull)
 	}
 	if e.Op != abi.TurnStep {
 		e.Mover = running
+	}
+	add(e)
+}
+
+// detail adds one that only a story needs. A schedule must end alike with them and without.
+func detail(e abi.TurnEntry) {
+	e.Mover = running
+	add(e)
+}
+
+func add(e abi.TurnEntry) {
+	x := Exchange()
+	if written != 0 {
+		x.Log[written-1].Value, written = wordAt(x.Log[written-1].Addr), 0
 	}
 	if x.Entries < uint64(len(x.Log)) {
 		x.Log[x.Entries] = e
@@ -77,17 +86,34 @@ func beginStep(m abi.Mover, set abi.MoverSet) {
 // wordAt returns the memory from an address up to the end of its word.
 func wordAt(at abi.Addr) uint64 { return *riscv64.At[uint64](at &^ 7) >> (at % 8 * 8) }
 
-// private is the kernel's stacks.
-var private struct{ from, to abi.Addr }
+// Bounds say which memory is worth a line of the log.
+type Bounds struct {
+	Stacks, StacksEnd abi.Addr // no hart can reach another's
 
-// access logs a plain use of memory, if that is a variable of the kernel.
+	// Each hart reads some variables all the time that only it may write.
+	Own, OwnSize, OwnStride abi.Addr
+}
+
+var bounds Bounds
+
+// isShared reports whether an address is that of a variable of the kernel.
+func isShared(at abi.Addr) bool {
+	return at >= riscv64.Image().DataStart && at < riscv64.Image().KernelEnd && (at < bounds.Stacks || at >= bounds.StacksEnd)
+}
+
+func isOwn(at abi.Addr) bool {
+	return at-bounds.Own-abi.Addr(running)*bounds.OwnStride < bounds.OwnSize
+}
+
+// access logs a plain use of memory.
 func access(op abi.TurnOp, at abi.Addr, size uintptr, pc abi.Addr) {
-	image := riscv64.Image()
-	if at < image.DataStart || at >= image.KernelEnd || private.from <= at && at < private.to {
-		return
-	}
 	record(abi.TurnEntry{Op: op, Addr: at, Size: uint16(min(size, 1<<15)), Value: wordAt(at), PC: pc})
-	if x := Exchange(); op == abi.TurnWrite && x.Plan.Detailed {
-		written = x.Entries
+	if op == abi.TurnWrite {
+		if changed = changed || !isOwn(at); Exchange().Plan.Detailed {
+			written = Exchange().Entries
+		}
 	}
 }
+
+// changed says that a shared variable has been written since the last audit.
+var changed bool

@@ -39,7 +39,7 @@ func IPI(to abi.Mover) {
 //go:noinline
 func ClearIPI() {
 	yield(working)
-	self().ipi = false
+	self().ipi, changed = false, true
 	note(abi.TurnClearIPI, 0, 0, caller())
 }
 

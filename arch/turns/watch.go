@@ -13,28 +13,28 @@ import (
 
 //go:linkname read runtime.raceread
 func read(at abi.Addr) {
-	if watching() {
+	if !isOwn(at) && watching() && isShared(at) {
 		access(abi.TurnRead, at, 1, caller())
 	}
 }
 
 //go:linkname write runtime.racewrite
 func write(at abi.Addr) {
-	if watching() {
+	if watching() && isShared(at) {
 		access(abi.TurnWrite, at, 1, caller())
 	}
 }
 
 //go:linkname readRange runtime.racereadrange
 func readRange(at abi.Addr, size uintptr) {
-	if watching() {
+	if watching() && isShared(at) {
 		access(abi.TurnRead, at, size, caller())
 	}
 }
 
 //go:linkname writeRange runtime.racewriterange
 func writeRange(at abi.Addr, size uintptr) {
-	if watching() {
+	if watching() && isShared(at) {
 		access(abi.TurnWrite, at, size, caller())
 	}
 }
@@ -42,13 +42,13 @@ func writeRange(at abi.Addr, size uintptr) {
 //go:linkname enter runtime.racefuncenter
 func enter(returnTo abi.Addr) {
 	if Detailed() {
-		record(abi.TurnEntry{Op: abi.TurnEnter, PC: returnTo})
+		detail(abi.TurnEntry{Op: abi.TurnEnter, PC: returnTo})
 	}
 }
 
 //go:linkname exit runtime.racefuncexit
 func exit() {
 	if Detailed() {
-		record(abi.TurnEntry{Op: abi.TurnExit})
+		detail(abi.TurnEntry{Op: abi.TurnExit})
 	}
 }

@@ -35,8 +35,9 @@ func Init(exchange, stacks abi.Addr, actors int, report func(*sched.Hart, abi.St
 	riscv64.SetFunc(&linux.OnExit, exit)
 	console.EndInput()
 	linux.Nap = 10 * time.Second // else most of a schedule with a timer in it would be sysmon's
-	turns.Explore(exchange, stacks, stacks+abi.MaxHarts*riscv64.StackSize,
-		&turns.Hooks{Process: process, Audit: audit, Finish: finish, TurnHost: turnHost})
+	bounds := turns.Bounds{Stacks: stacks, StacksEnd: stacks + abi.MaxHarts*riscv64.StackSize}
+	bounds.Own, bounds.OwnSize, bounds.OwnStride = sched.OwnFields()
+	turns.Explore(exchange, bounds, &turns.Hooks{Process: process, Audit: audit, Finish: finish, TurnHost: turnHost})
 }
 
 func process() abi.Handle { return sched.Here().Self().Handle }
@@ -101,8 +102,7 @@ func Returned(h *sched.Hart, length uint64, from abi.Addr, c abi.Call, r abi.Res
 		hart.Unwatched()
 		vm.Copy(from, name.Bytes[:name.Len], false)
 		hart.Watched()
-		turns.Log(abi.TurnEntry{Op: abi.TurnNamed, Size: uint16(c), Value: uint64(r)})
-		turns.LogName(&name)
+		turns.LogName(c, abi.Handle(r), &name)
 	}
 }
 

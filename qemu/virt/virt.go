@@ -46,6 +46,14 @@ func (t Time) Add(d time.Duration) Time {
 // Now reads the timer.
 func Now() Time { return Time(CLINT.Mtime()) * tick }
 
+// RestartClock sets the clock of a machine with -icount to a fixed time, to the
+// instruction. What was done before, such as reading a device tree that differs
+// between releases of QEMU, then has no effect on the run.
+func RestartClock() {
+	awaitTick()
+	write64(clintBase+clint.MTIME, 1)
+}
+
 // SetTimer raises a hart's timer interrupt from the given time on, and lowers it until then.
 func SetTimer(hart int, at Time) {
 	// Under -icount an idle QEMU leaps to the next alarm, which must not overflow its clock.
@@ -59,9 +67,11 @@ func SetTimer(hart int, at Time) {
 // SetTimerIn is SetTimer for d from now. Under -icount that is a number of
 // instructions, whatever part of a tick the clock has counted.
 func SetTimerIn(hart int, d time.Duration) {
-	for from := Time(-1); from != Now(); {
-		from = Now()
-		SetTimer(hart, from.Add(d))
+	for {
+		from := ticks()
+		if write64(mtimecmp+8*uintptr(hart), from+uint64(Time(d)/tick)); ticks() == from {
+			return
+		}
 	}
 }
 

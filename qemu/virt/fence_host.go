@@ -1,5 +1,0 @@
-//go:build !riscv64
-
-package virt
-
-func fence() {}
