@@ -12,24 +12,28 @@ import (
 
 // mayExit reports whether the program's exit has waited long enough for the others.
 func mayExit(exit *actor, busy bool) bool {
-	const fairTrial = 100 // steps, for one that may have been taken for a spinner wrongly
-	linger, suspect := plan().Linger, false
+	const (
+		fairTrial    = 100 // steps, for one that may have been taken for a spinner wrongly
+		stepsPerWait = 20  // as they count here, since a timer is slow
+	)
+	waited, suspect := run.steps-exit.since, false
 	for _, s := range living() {
 		a := s.actor()
 		stopped := a.pid.TCB().Suspended
 		busy = busy || a.spinning && !stopped && run.futile < fairTrial
-		suspect = suspect || (stopped || !a.held && !a.enabled) && !a.servant && run.steps-a.since > linger/2
+		suspect = suspect || (stopped || !a.held && !a.enabled) && !a.servant && run.steps-a.since > waited/2
 	}
-	if busy && !suspect && run.steps-exit.since > linger {
+	if busy && !suspect && max(waited, (run.waits-run.waitsAtExit)*stepsPerWait) > plan().Linger {
 		note(abi.NoteRunningOn)
 		return true
 	}
 	return !busy
 }
 
-// awaitClock is called before a step that lets time pass. A run that has done
-// little else for long is ended. First the clock makes ever longer leaps, as on a
-// machine that stalls, so that no far deadline is taken for one that never comes.
+// awaitClock is called before a step that lets time pass. A run in which a few
+// actors have done little else for long is ended. First the clock makes ever longer
+// leaps, as on a machine that stalls, so that no far deadline is taken for one that
+// never comes.
 func awaitClock(h *sched.Hart) {
 	const (
 		fewestWaits  = 1000
@@ -38,13 +42,27 @@ func awaitClock(h *sched.Hart) {
 		leaps        = 300
 		leapsOfASize = 10
 	)
-	run.waits++
-	switch long := ticksFor(max(plan().Steps, fewestSteps)); {
-	case probes().Version1, exchange().Ticks <= long, run.waits < fewestWaits, run.waits < run.steps/stepsPerWait:
+	if run.waits++; !exchange().Exiting {
+		run.waitsAtExit = run.waits
+	}
+	share := ticksFor(max(plan().Steps, fewestSteps)) * 3 / 4 // of each that runs
+	switch ticks := exchange().Ticks; {
+	case probes().Version1, run.waits < fewestWaits, run.waits < run.steps/stepsPerWait:
+	case ticks <= 2*share, ticks <= running()*share:
 	case run.leaps == leaps:
 		finish(h, abi.EndTicking)
 	default:
 		advance(sched.Now().Add(time.Millisecond << (run.leaps / leapsOfASize)))
 		run.leaps++
 	}
+}
+
+// running counts the actors that have taken a step in the later half of the run.
+func running() (n uint32) {
+	for _, s := range living() {
+		if s.actor().since > run.steps/2 {
+			n++
+		}
+	}
+	return n
 }

@@ -61,7 +61,7 @@ var idiomWords = map[string]string{
 }
 
 // slowIdioms take seconds for a schedule.
-var slowIdioms = regexp.MustCompile(`^(leak-ticker|stuck-(sleeper|late)|ok-(fanout|patient|deadline))$`)
+var slowIdioms = regexp.MustCompile(`^(leak-ticker|stuck-(sleeper|late)|ok-(fanout|throng|patient|deadline))$`)
 
 func TestIdioms(t *testing.T) {
 	folder := filepath.Join(harness.Root(), idioms)
@@ -75,7 +75,7 @@ func TestIdioms(t *testing.T) {
 			switch {
 			case slowIdioms.MatchString(name) && !*thorough:
 				t.Skip("`make test-explorer` runs it")
-			case slowIdioms.MatchString(name), name == "ok-thousands":
+			case slowIdioms.MatchString(name), name == "ok-thousands", name == "ok-daemon":
 				o.Runs = 1
 			case kind == "ok" && !*thorough:
 				o.Runs = 9

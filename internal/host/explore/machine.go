@@ -102,12 +102,7 @@ type worker struct {
 
 	machine  *qemu.Machine // nil until it is needed, and after it has powered off
 	exchange exchange
-	saved    []stretch
-}
-
-type stretch struct {
-	at    abi.Addr
-	bytes []byte
+	saved    qemu.Snapshot
 }
 
 func (w *worker) close() {
@@ -123,9 +118,7 @@ func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
 			return r, err
 		}
 	}
-	for _, s := range w.saved {
-		copy(w.machine.At(s.at), s.bytes)
-	}
+	w.machine.Restore(w.saved)
 	w.exchange.put(w.setup, p)
 	w.machine.Send(abi.InputAck)
 	return w.await()
@@ -146,20 +139,14 @@ func (w *worker) boot(ctx context.Context) (r *run, err error) {
 	}
 
 	// The guest is waiting on its stack, in the console's code. Those stay as they are.
-	w.saved = nil
-	from := w.program.Header.DataStart
-	save := func(to abi.Addr) {
-		w.saved = append(w.saved, stretch{from, slices.Clone(w.machine.At(from)[:to-from])})
-	}
+	var holes []qemu.Span
 	for _, s := range w.program.Symbols() {
-		if s.Addr >= from && (s.Name == "pvos/boot.stacks" || strings.HasPrefix(s.Name, "pvos/kernel/console.")) {
-			save(s.Addr)
-			from = s.Addr + abi.Addr(s.Size)
+		if s.Name == "pvos/boot.stacks" || strings.HasPrefix(s.Name, "pvos/kernel/console.") {
+			holes = append(holes, qemu.Span{From: s.Addr, To: s.Addr + abi.Addr(s.Size)})
 		}
 	}
-	save(w.exchange.Gap)
-	from = w.exchange.GapEnd
-	save(w.exchange.End)
+	x := w.exchange
+	w.saved = w.machine.Save([]qemu.Span{{From: w.program.Header.DataStart, To: x.Gap}, {From: x.GapEnd, To: x.End}}, holes)
 	return nil, nil
 }
 

@@ -1,12 +1,12 @@
 package explore
 
 import (
-	"errors"
 	"fmt"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/build"
 	"pvos/internal/host/image"
+	"pvos/internal/host/seal"
 	"pvos/qemu"
 )
 
@@ -34,9 +34,8 @@ func (r *Replay) Build(o *build.Options) {
 
 // Configure makes c boot the schedule. The image must be built as Build asks.
 func (r *Replay) Configure(c *qemu.Config, img *image.Image) (err error) {
-	if r.token.program != fingerprint(img, c.Args) {
-		return errors.New("the replay token is for another program: its source or its arguments have changed since, " +
-			"so the schedule would not mean the same; run `pvos explore` again")
+	if r.token.program != seal.Fingerprint(img.Digest, c.Args) {
+		return seal.ErrOtherProgram
 	}
 	if r.program, err = prepare(img, r.token.setup.version1); err != nil {
 		return err

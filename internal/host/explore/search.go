@@ -13,6 +13,7 @@ import (
 
 	"pvos/internal/abi"
 	"pvos/internal/host/image"
+	"pvos/internal/host/seal"
 )
 
 // The defaults and bounds of Options.
@@ -109,7 +110,7 @@ var errCrowded = errors.New("the explorer can follow 320 processes and goroutine
 
 // How many steps the others get after main's return, if they do not come to rest.
 // Once a schedule has shown that they do not, the short time will do.
-const longLinger, shortLinger = 4000, 400
+const longLinger, shortLinger = 100_000, 1000
 
 type search struct {
 	Options
@@ -299,5 +300,5 @@ func (s *search) fail(ctx context.Context, p *plan, r *run) (*Result, error) {
 }
 
 func (s *search) token(p *plan) token {
-	return token{s.setup, fingerprint(s.program.Image, s.Args), s.result.Verdict, *p}
+	return token{s.setup, seal.Fingerprint(s.program.Digest, s.Args), s.result.Verdict, *p}
 }

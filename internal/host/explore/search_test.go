@@ -21,7 +21,7 @@ func outcomesImage(t *testing.T) *image.Image {
 // The reduction is sound if it meets every outcome that trying every order meets.
 func TestExhaustedMeansEveryOutcome(t *testing.T) {
 	img := outcomesImage(t)
-	for _, scenario := range []string{"atomics", "plain", "semaphore", "timeout", "sleep", "suspend", "spin", "go"} {
+	for _, scenario := range []string{"atomics", "plain", "semaphore", "timeout", "sleep", "suspend", "spin", "go", "mutex", "library"} {
 		t.Run(scenario, func(t *testing.T) {
 			outcomes := func(everyway bool) ([]string, int) {
 				seen, runs := map[string]bool{}, 0

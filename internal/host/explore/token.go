@@ -1,24 +1,18 @@
 package explore
 
 import (
-	"crypto/sha256"
-	"encoding/base32"
-	"encoding/binary"
-	"errors"
 	"fmt"
-	"hash/crc32"
 	"math"
 	"strconv"
 	"strings"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/image"
+	"pvos/internal/host/seal"
 )
 
 // A token is all that a replay needs besides the program.
 //
-// It is "pv", its version, "-" and then, in lower-case base 32, some unsigned
-// varints and two bytes of their CRC-32. They start with the program's
+// It is some numbers, sealed with the prefix "pv" and its version. They start with the program's
 // fingerprint, the verdict, the flags, the actors prepared for, the step bound and
 // the luck. The flags, from the lowest bit, are: ignore races, main must return,
 // tests, hasty, thorough, crowd, compare.
@@ -41,14 +35,6 @@ type token struct {
 
 const tokenVersion = 2
 
-var alphabet = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
-
-// fingerprint stands for a program's sources and arguments.
-func fingerprint(img *image.Image, args []string) uint32 {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%x%q", img.Digest, args))
-	return binary.LittleEndian.Uint32(sum[:])
-}
-
 func (t *token) flags() []*bool {
 	s, p := &t.setup, &t.plan
 	return []*bool{&s.ignoreRaces, &s.mustReturn, &s.tests, &p.hasty, &p.thorough, &p.crowd, &p.compare}
@@ -56,12 +42,8 @@ func (t *token) flags() []*bool {
 
 // String writes the present version.
 func (t token) String() string {
-	var b []byte
-	put := func(numbers ...uint64) {
-		for _, n := range numbers {
-			b = binary.AppendUvarint(b, n)
-		}
-	}
+	var all []uint64
+	put := func(numbers ...uint64) { all = append(all, numbers...) }
 	putList := func(list []uint64) { put(uint64(len(list))); put(list...) }
 
 	var flags uint64
@@ -85,7 +67,7 @@ func (t token) String() string {
 	for _, s := range p.segments {
 		put(uint64(s.Actor+1), uint64(s.Steps))
 	}
-	return seal(tokenVersion, b)
+	return seal.Close(fmt.Sprint("pv", tokenVersion), all)
 }
 
 const siteBits = 8 * uint64(len(abi.SiteSet{}))
@@ -127,46 +109,17 @@ func fromRepeats(pairs []uint64) (counts []uint16) {
 	return counts
 }
 
-func seal(version int, b []byte) string {
-	b = binary.LittleEndian.AppendUint16(b, uint16(crc32.ChecksumIEEE(b)))
-	return fmt.Sprintf("pv%d-%s", version, alphabet.EncodeToString(b))
-}
-
-var errDamaged = errors.New("the replay token is damaged or cut short; copy all of it again from the output of `pvos explore`")
-
-// unseal returns a token's version and its numbers.
-func unseal(text string) (version int, b []byte, err error) {
-	prefix, rest, _ := strings.Cut(strings.ToLower(strings.Join(strings.Fields(text), "")), "-")
-	version, err = strconv.Atoi(strings.TrimPrefix(prefix, "pv"))
-	if err != nil || !strings.HasPrefix(prefix, "pv") {
-		return 0, nil, fmt.Errorf("that is not a replay token; `pvos explore` prints one, which starts with pv%d-", tokenVersion)
-	} else if version < 1 || version > tokenVersion {
-		return 0, nil, fmt.Errorf("the replay token has version %d, and this pvos reads versions 1 to %d; use the pvos that made it, or explore again", version, tokenVersion)
-	}
-	b, err = alphabet.DecodeString(rest)
-	end := len(b) - 2
-	if err != nil || end < 0 || binary.LittleEndian.Uint16(b[end:]) != uint16(crc32.ChecksumIEEE(b[:end])) {
-		return 0, nil, errDamaged
-	}
-	return version, b[:end], nil
-}
-
 func parseToken(text string) (t token, err error) {
-	version, b, err := unseal(text)
-	if err != nil {
-		return t, err
+	prefix, r := seal.Open(text)
+	version, err := strconv.Atoi(strings.TrimPrefix(prefix, "pv"))
+	if err != nil || !strings.HasPrefix(prefix, "pv") {
+		return t, fmt.Errorf("that is not a replay token; `pvos explore` prints one, which starts with pv%d-", tokenVersion)
+	} else if version < 1 || version > tokenVersion {
+		return t, fmt.Errorf("the replay token has version %d, and this pvos reads versions 1 to %d; use the pvos that made it, or explore again", version, tokenVersion)
 	}
-	next := func(most uint64) uint64 {
-		n, size := binary.Uvarint(b)
-		if size <= 0 || n > most {
-			err, b = errDamaged, nil
-			return 0
-		}
-		b = b[size:]
-		return n
-	}
+	next := func(most uint64) uint64 { return r.Next(0, most) }
 	nextList := func(most uint64) (list []uint64) {
-		for range next(uint64(len(b))) {
+		for range next(uint64(len(text))) {
 			list = append(list, next(most))
 		}
 		return list
@@ -182,7 +135,7 @@ func parseToken(text string) (t token, err error) {
 		*set = flags>>bit&1 != 0
 	}
 	p := &t.plan
-	t.setup.actors, t.setup.steps, p.luck = int(next(abi.MaxLiving)), int(next(MaxSteps)), next(math.MaxUint64)
+	t.setup.actors, t.setup.steps, p.luck = int(r.Next(1, abi.MaxLiving)), int(r.Next(1, MaxSteps)), next(math.MaxUint64)
 	var shift abi.Actor
 	if !t.setup.version1 {
 		p.linger, p.strategy, shift = int(next(MaxSteps)), abi.Strategy(next(uint64(abi.Sites))), 1
@@ -194,11 +147,8 @@ func parseToken(text string) (t token, err error) {
 			p.avoid = append(p.avoid, abi.Actor(a))
 		}
 	}
-	for len(b) > 0 {
+	for r.More() {
 		p.segments = append(p.segments, abi.Segment{Actor: abi.Actor(next(math.MaxUint32)) - shift, Steps: uint32(next(math.MaxUint32))})
 	}
-	if t.setup.actors == 0 || t.setup.steps == 0 {
-		err = errDamaged
-	}
-	return t, err
+	return t, r.Err
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/seal"
 )
 
 // stored is a token as version 1 wrote it. It must mean the same for good.
@@ -58,8 +59,12 @@ func TestBadTokensSayWhy(t *testing.T) {
 func FuzzToken(f *testing.F) {
 	f.Add(stored, []byte{1, 2, 0, 8, 100, 0, 1, 1})
 	f.Fuzz(func(t *testing.T, text string, body []byte) {
-		// The second has a right checksum, which the fuzzer would not find by itself.
-		for _, text := range []string{text, seal(1, body), seal(2, body)} {
+		// The others have a right checksum, which the fuzzer would not find by itself.
+		var numbers []uint64
+		for _, b := range body {
+			numbers = append(numbers, uint64(b))
+		}
+		for _, text := range []string{text, seal.Close("pv1", numbers), seal.Close("pv2", numbers)} {
 			first, err := parseToken(text)
 			if err != nil {
 				continue

@@ -190,6 +190,16 @@ var right = map[string]func(){
 			}
 		})
 	},
+	"ok-throng": func() {
+		var mu sync.Mutex
+		together(slices.Repeat([]func(){func() {
+			for range 200 {
+				mu.Lock()
+				time.Sleep(time.Microsecond)
+				mu.Unlock()
+			}
+		}}, 100)...)
+	},
 	"ok-deadline": func() {
 		go heartbeat()
 		<-time.After(time.Hour)

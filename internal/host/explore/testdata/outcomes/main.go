@@ -3,7 +3,9 @@
 package main
 
 import (
+	"log"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,6 +20,9 @@ var (
 	s     sys.Sem
 	p     sys.Process
 	mutex sync.Mutex
+	m     sys.Mutex
+	text  strings.Builder
+	l     = log.New(&text, "", 0)
 	spin  sys.SpinLock
 	c     = make(chan int32, 1)
 )
@@ -39,6 +44,14 @@ func first() sys.Process { return p }
 //go:norace
 //go:noinline
 func channel() chan int32 { return c }
+
+//go:norace
+//go:noinline
+func owned() sys.Mutex { return m }
+
+//go:norace
+//go:noinline
+func logger() *log.Logger { return l }
 
 func yes(b bool) int32 {
 	if b {
@@ -79,6 +92,19 @@ var scenarios = map[string][]func(){
 		func() { spin.Lock(); see(0, x.Add(1)); spin.Unlock() },
 		func() { see(1, x.Load()); spin.Lock(); see(1, x.Add(1)); spin.Unlock() },
 	},
+	"mutex": {
+		func() { owned().Lock(); see(0, x.Add(1)); owned().Unlock() },
+		func() {
+			if owned().TryLock() {
+				see(1, x.Add(1))
+				owned().Unlock()
+			}
+		},
+	},
+	"library": { // each Print is one step, which depends on another only through the builder
+		func() { logger().Print("a"); logger().Print("b") },
+		func() { logger().Print("c") },
+	},
 	"go": {
 		func() { mutex.Lock(); see(0, x.Load()); mutex.Unlock(); channel() <- 1 },
 		func() { mutex.Lock(); x.Store(1); mutex.Unlock(); see(2, int32(len(channel()))); <-channel() },
@@ -88,7 +114,7 @@ var scenarios = map[string][]func(){
 //go:norace
 func main() {
 	bodies := scenarios[os.Args[1]]
-	s = sys.CreateSem("s", 0)
+	s, m = sys.CreateSem("s", 0), sys.CreateMutex("m")
 	var others [2]sys.Process
 	for i, body := range bodies[:len(bodies)-1] {
 		others[i] = sys.Spawn("p", body)
@@ -98,5 +124,5 @@ func main() {
 	for _, other := range others[:len(bodies)-1] {
 		other.Join()
 	}
-	println(saw[0], saw[1], saw[2], plain)
+	println(saw[0], saw[1], saw[2], plain, text.String())
 }

@@ -1,0 +1,5 @@
+package tested_test
+
+import "testing"
+
+func TestOutside(t *testing.T) {}
