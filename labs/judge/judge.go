@@ -1,8 +1,9 @@
 // Package judge is what a lab's checks are written with.
 //
-// A check program is a set of scenarios. Each starts processes that call the
-// student's code, and says what must hold. The explorer does not instrument this
-// package, so its bookkeeping adds no order between the processes.
+// A check program is a set of scenarios. One can be written out, with Spawn and
+// Require. Or a Model states the rules, and scenarios are Generated to try the
+// student's code against it. The explorer does not instrument this package, so
+// its bookkeeping adds no order between the processes.
 package judge
 
 import (
@@ -84,18 +85,25 @@ func Done(p sys.Process) bool { return p.State() == sys.Exited }
 // Settle returns when every process has exited or waits in a kernel call. What
 // has not happened by then cannot happen until main does something.
 func Settle() {
-	if explored() {
-		syscall.RawSyscall(abi.Gate, uintptr(abi.CallSettle), 0, 0) // returns when the others wait, or spin
-		p, ok := restless()
-		Require(!ok, "%v waits by spinning; a process that cannot go on must block", p)
+	if !explored() {
+		pollUntilSettled(spawned)
 		return
 	}
+	explorerSettles()
+	p, ok := restless(spawned)
+	Require(!ok, "%v waits by spinning; a process that cannot go on must block", p)
+}
+
+// explorerSettles returns when the others wait, or spin.
+func explorerSettles() { ask(abi.CallSettle, 0, 0) }
+
+func pollUntilSettled(all []sys.Process) {
 	// A process could be woken behind our back, but it would be dispatched, or
 	// still be ready at the second look.
 	for ; ; sys.Delay(20 * time.Microsecond) {
 		before := dispatches()
-		_, first := restless()
-		_, second := restless()
+		_, first := restless(all)
+		_, second := restless(all)
 		if !first && !second && dispatches() == before {
 			return
 		}
@@ -103,8 +111,8 @@ func Settle() {
 }
 
 // restless finds a process that is ready or running.
-func restless() (sys.Process, bool) {
-	for _, p := range spawned {
+func restless(all []sys.Process) (sys.Process, bool) {
+	for _, p := range all {
 		if state := p.State(); state == sys.Ready || state == sys.Running {
 			return p, true
 		}
@@ -119,9 +127,11 @@ func dispatches() (sum int) {
 	return sum
 }
 
-func explored() bool {
-	actors, _, _ := syscall.RawSyscall(abi.Gate, uintptr(abi.CallGauge), uintptr(abi.GaugeExplored), 0)
-	return actors != 0
+func explored() bool { return gauge(abi.GaugeExplored) != 0 }
+
+func gauge(g abi.Gauge) int {
+	reading, _, _ := syscall.RawSyscall(abi.Gate, uintptr(abi.CallGauge), uintptr(g), 0)
+	return int(reading)
 }
 
 // uptime is the time since reset. In a seeded run it counts instructions.

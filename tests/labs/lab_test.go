@@ -159,7 +159,7 @@ func TestLabReplayInAnOldFolder(t *testing.T) {
 	}
 	page := filepath.Join(t.TempDir(), "out.html")
 	paste(t, strings.Replace(replay, " run ", " run -table -trace "+page+" ", 1)).Want(t, 122, "data race", dir+"/atm.go:")
-	if !strings.Contains(harness.ReadText(t, page), "alice") {
+	if !strings.Contains(harness.ReadText(t, page), "ann") {
 		t.Error("the trace does not show the scenario")
 	}
 	harness.Run(t, "explore", dir, "--", "balance").Want(t, 122, "data race")
@@ -206,7 +206,7 @@ func TestLabOfAnInstructor(t *testing.T) {
 	}
 	harness.Run(t, "lab", "check", dir).Want(t, 125, "set PVOS_LABS")
 	_, replay := failureOf(t, harness.Run(t, "lab", "check", "-lab", definition, dir).Want(t, 1), "once")
-	paste(t, replay).Want(t, 2, "the work was done 2 times")
+	paste(t, replay).Want(t, 2, "the work had begun already")
 
 	harness.WriteText(t, filepath.Join(dir, "once.go"), `package once
 import "pvos/sys"

@@ -30,16 +30,39 @@ func startLab(t *testing.T, name string) string {
 	return dir
 }
 
-// solve puts a right solution in dir. A kernel lab's reference is the kernel's
+// rightSolutions names a lab's: the reference, and each other folder but that of the wrong ones.
+func rightSolutions(t *testing.T, l *lab.Lab) []string {
+	t.Helper()
+	names := []string{"reference"}
+	entries, _ := os.ReadDir(harness.SolutionsOf(t, l.Name))
+	for _, e := range entries {
+		if e.IsDir() && e.Name() != "reference" && e.Name() != "wrong" {
+			names = append(names, e.Name())
+		}
+	}
+	return names
+}
+
+// solutionFiles reads a right solution. A kernel lab's reference is the kernel's
 // own file, unless the lab asks for something else.
-func solve(t *testing.T, l *lab.Lab, dir, solution string) {
+func solutionFiles(t *testing.T, l *lab.Lab, solution string) lab.Files {
 	t.Helper()
 	from := filepath.Join(harness.SolutionsOf(t, l.Name), solution)
 	if _, err := os.Stat(from); err != nil && l.Kernel && solution == "reference" {
 		from = harness.Root()
 	}
+	files := lab.Files{}
 	for _, name := range l.HandIn() {
-		harness.WriteText(t, filepath.Join(dir, name), harness.ReadText(t, from, name))
+		files[name] = []byte(harness.ReadText(t, from, name))
+	}
+	return files
+}
+
+// solve puts a right solution in dir.
+func solve(t *testing.T, l *lab.Lab, dir, solution string) {
+	t.Helper()
+	for name, text := range solutionFiles(t, l, solution) {
+		harness.WriteText(t, filepath.Join(dir, name), string(text))
 	}
 }
 
@@ -62,7 +85,7 @@ func spoil(t *testing.T, l *lab.Lab, dir, patch string) (check string, reason *r
 // line of its property, and the command that repeats it.
 func failureOf(t *testing.T, r harness.Result, check string) (text, replay string) {
 	t.Helper()
-	m := regexp.MustCompile(`(?m)^FAIL  ` + check + ` \(0/\d+\): .+\n((?s:.+?))\n +To see it again.*\n +(.+)$`).FindStringSubmatch(r.Stdout)
+	m := regexp.MustCompile(`(?m)^FAIL  ` + check + ` \(0/\d+\): .+\n(?: +\S.*\n)*((?s:.+?))\n +To see it again.*\n +(.+)$`).FindStringSubmatch(r.Stdout)
 	if m == nil {
 		t.Fatalf("want the check %s to fail, with a story and a command, got %v", check, r)
 	}
@@ -107,7 +130,7 @@ func TestLabSolutions(t *testing.T) {
 			wantScore(t, r, l, 0)
 			failureOf(t, r, l.Checks[0].Name) // so it did compile
 		})
-		for _, solution := range []string{"reference", "other"} {
+		for _, solution := range rightSolutions(t, l) {
 			try(solution, func(t *testing.T, dir string) {
 				solve(t, l, dir, solution)
 				wantScore(t, harness.Run(t, "lab", "check", dir), l, l.Points())
@@ -120,8 +143,12 @@ func TestLabSolutions(t *testing.T) {
 		for _, patch := range patches {
 			try(strings.TrimSuffix(filepath.Base(patch), ".diff"), func(t *testing.T, dir string) {
 				check, reason := spoil(t, l, dir, patch)
-				text, replay := failureOf(t, harness.Run(t, "lab", "check", "-only", check, dir).Want(t, 1), check)
-				if !reason.MatchString(text) {
+				r := harness.Run(t, "lab", "check", "-only", check, dir).Want(t, 1)
+				text, replay := failureOf(t, r, check)
+				if !l.Kernel {
+					wantAScreen(t, r.Stdout, dir)
+				}
+				if !reason.MatchString(text) && !reason.MatchString(strings.Join(strings.Fields(text), " ")) {
 					t.Fatalf("want the reason %q, got:\n%s", reason, text)
 				}
 				if strings.Contains(text, "it hangs") && !*allLabs {

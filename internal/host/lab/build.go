@@ -38,6 +38,7 @@ func Build(ctx context.Context, o build.Options) (*image.Image, error) {
 // build links the check program with files, which are said to lie in o.Program.
 func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.Image, error) {
 	dir := o.Program
+	o.Unwatched = l.Generated && o.Instrument
 	staged := Files{"go.mod": goMod(studentModule)}
 	staged.add(checkDir, l.Source.under(checkDir))
 	if l.Kernel && !(l.Standalone && o.Instrument) {

@@ -5,47 +5,84 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"regexp"
-	"strings"
 
+	"pvos/internal/abi"
 	"pvos/internal/host/explore"
 	"pvos/internal/host/image"
 )
 
-// steps is the length of a schedule that counts as endless. Those of a right
-// solution have some hundreds.
-const steps = 20_000
-
-// judgeLooks are the rows of a story in which judge.Settle looks at a process.
-var judgeLooks = regexp.MustCompile(`(?m)^ +State\([^|\n]*[ |]*\n`)
+// The lengths of a schedule that count as endless. Those of a right solution
+// have some hundreds of steps, and in a large scenario some ten thousands.
+const (
+	steps      = 20_000
+	largeSteps = 500_000
+)
 
 // draw returns the n-th random number of a seed, for a check. It does not give
 // the seed away.
 func draw(seed, check string, n int) uint64 {
-	if seed == "" && n == 0 {
-		return 0
-	}
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d", seed, check, n))
 	return binary.LittleEndian.Uint64(sum[:])
 }
 
+// searches returns what a check asks of the explorer. Generated scenarios grow,
+// so the first to fail is among the shortest that can.
+func (l *Lab) searches(c Check, o Options) []explore.Options {
+	small := explore.Options{
+		Args: append([]string{c.Name}, o.Args...), Runs: c.Schedules, Steps: steps, MustReturn: true,
+		Workers: o.Workers, Brief: o.Sift, Style: storyStyle(o),
+	}
+	if o.Seed != "" {
+		small.Seed = draw(o.Seed, c.Name, -1)
+	}
+	if !l.Generated {
+		return []explore.Options{small}
+	}
+	large := small
+	large.Steps, large.Actors = largeSteps, 128
+	for n := range c.Schedules + c.Large {
+		seed := uint32(draw(o.Seed, c.Name, n))
+		to, scale, moves := &small, abi.Small, 2+14*n/c.Schedules
+		switch k := n - c.Schedules; {
+		case k >= 0 && k%2 == 1:
+			to, scale, moves = &large, abi.Lasting, 80
+		case k == 0:
+			to, scale, moves = &large, abi.Large, 50+int(seed%10)
+		case k > 0:
+			to, scale, moves = &large, abi.Large, 101+int(seed%16)
+		case -k <= c.Schedules/32:
+			moves = 60
+		}
+		to.Lucks = append(to.Lucks, uint64(abi.NewScenario(scale, uint8(moves), seed)))
+	}
+	if c.Large == 0 {
+		return []explore.Options{small}
+	}
+	return []explore.Options{small, large}
+}
+
 // explore carries out a check that searches schedules.
 func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Options) error {
-	found, err := explore.Search(ctx, img, explore.Options{
-		Args: append([]string{r.Name}, o.Args...), Seed: draw(o.Seed, r.Name, 0), Brief: o.Sift,
-		Runs: r.Schedules, Steps: steps, MustReturn: true, Workers: o.Workers,
-	})
-	switch {
-	case err != nil:
-		return err
-	case found.Verdict != explore.OK:
-		r.Summary, _, _ = strings.Cut(plainFailure(found.Message), " (if it only needs more") // a lab's bound is fixed
-		r.Story = strings.Replace(judgeLooks.ReplaceAllString(found.Story, ""), found.Message, r.Summary, 1)
-		r.Replay = l.replay(r.Check, o.Dir, "-replay", found.Replay)
-	case found.Exhausted:
-		r.Passed, r.Summary = true, fmt.Sprintf("every schedule is covered, by running %d", found.Schedules)
-	default:
-		r.Passed, r.Summary = true, fmt.Sprintf("a sample of %d schedules", found.Schedules)
+	for _, search := range l.searches(r.Check, o) {
+		found, err := explore.Search(ctx, img, search)
+		switch {
+		case err != nil:
+			return err
+		case found.Verdict != explore.OK:
+			r.Summary, r.Story = tell(found, o.Width-len(indent))
+			r.Replay = l.replay(r.Check, o.Dir, "-replay", found.Replay)
+			return nil
+		case found.Schedules < len(search.Lucks) || found.CutShort > 0:
+			r.Summary = "a scenario did not come to an end: the solution runs on and on, and fills the memory"
+			return nil
+		case l.Generated:
+			r.Summary = fmt.Sprintf("a sample of %d scenarios, each under one schedule", r.Schedules+r.Large)
+		case found.Exhausted:
+			r.Summary = fmt.Sprintf("every schedule of this check's scenario is covered, by running %d", found.Schedules)
+		default:
+			r.Summary = fmt.Sprintf("a sample of %d schedules", found.Schedules)
+		}
 	}
+	r.Passed = true
 	return nil
 }

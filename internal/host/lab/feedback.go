@@ -1,8 +1,11 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -19,7 +22,8 @@ type Printer struct {
 	To    io.Writer
 	Width int
 
-	failed []Result
+	failed     []Result
+	afterStory bool
 }
 
 // Write prints the result by itself, in full.
@@ -38,6 +42,10 @@ func (r *Report) Write(w io.Writer, width int) {
 
 // Print writes one result.
 func (p *Printer) Print(r Result) {
+	if p.afterStory {
+		p.afterStory = false
+		fmt.Fprintln(p.To)
+	}
 	verdict := "FAIL"
 	if r.Passed {
 		verdict = "ok"
@@ -51,7 +59,7 @@ func (p *Printer) Print(r Result) {
 	}
 	defer func() { p.failed = append(p.failed, r) }()
 	for _, earlier := range p.failed {
-		if earlier.Summary == r.Summary {
+		if earlier.fault() == r.fault() {
 			p.under("It fails as " + earlier.Name + " does.")
 			return
 		}
@@ -67,7 +75,17 @@ func (p *Printer) Print(r Result) {
 		}
 	}
 	p.under("To see it again, with your own prints, and -table or -trace out.html:")
-	fmt.Fprintf(p.To, "%s  %s\n\n", indent, r.Replay) // whole, so that it can be pasted
+	fmt.Fprintf(p.To, "%s  %s\n", indent, r.Replay) // whole, so that it can be pasted
+	p.afterStory = true
+}
+
+var sourceLine = regexp.MustCompile(`\w+\.(go|s):\d+`)
+
+// fault tells failures apart: by the lines that they are about, if they name any.
+func (r Result) fault() string {
+	lines := sourceLine.FindAllString(r.Summary, -1)
+	slices.Sort(lines)
+	return cmp.Or(strings.Join(lines, " "), r.Summary)
 }
 
 // Finish writes what the report holds besides its results.

@@ -40,6 +40,10 @@ func (l *Lab) Start(dir string) error {
 	if err != nil {
 		return err
 	}
+	maps.DeleteFunc(files, func(name string, _ []byte) bool { // an editor's settings that are there stay
+		_, err := os.Lstat(filepath.Join(dir, name))
+		return err == nil
+	})
 	maps.Copy(files, l.Starter())
 	files.add(checkDir, l.Source.under(checkDir))
 	files[handoutFile] = l.handout()
@@ -73,12 +77,40 @@ func (f Files) write(dir string) error {
 	return nil
 }
 
+const howToCheck = "`pvos lab check` runs the checks that `" + checkDir + "/` holds a copy of, and `-only NAME` one of them.\n" +
+	"It tells the first failure, with a command that repeats it. What you print, as with\n`println`, is shown only by that command.\n"
+
+// What package judge demands in any generated scenario, and in a lasting one.
+const (
+	generatedRules = `
+The checks make up scenarios, and judge each by the task's rules. Your instructor may grade
+with others than you see. One call came before another if it had gone as far as it could
+when the other was made; of two that come at once, either may count as first. And always:
+
+- Several objects may be in use at once, of any size that the task allows.
+- Who has to wait blocks, for as long as it takes, and neither spins nor polls.
+- There is no data race and no panic.
+`
+	lastingRule = "- Semaphores, if you use any, do not pile up with use: `Delete` each that has done its work.\n"
+)
+
 // handout ends the lab's text with what lab.json says, so that the two agree.
 func (l *Lab) handout() []byte {
 	text := slices.Clone(l.Source[handoutFile])
-	text = fmt.Appendf(text, "\n## Checks\n\nHand in `%s`; no other file counts. `pvos lab check` runs the\n"+
-		"scenarios that `%s/` holds a copy of, and for each failure prints a command that repeats it.\n\n",
-		strings.Join(l.HandIn(), "`, `"), checkDir)
+	text = fmt.Appendf(text, "\n## Checks\n\nHand in `%s`", strings.Join(l.HandIn(), "`, `"))
+	if l.Kernel {
+		text = append(text, "; no other file counts.\n"...)
+	} else {
+		text = append(text, ", and any other .go file of its package that you put beside it.\n"...)
+	}
+	text = append(text, howToCheck...)
+	if l.Generated {
+		text = append(text, generatedRules...)
+	}
+	if slices.ContainsFunc(l.Checks, func(c Check) bool { return c.Large > 1 }) {
+		text = append(text, lastingRule...)
+	}
+	text = append(text, '\n')
 	text = append(text, "| Check | Points | Property | Only after |\n|---|---|---|---|\n"...)
 	for _, c := range l.Checks {
 		text = fmt.Appendf(text, "| %s | %d | %s | %s |\n", c.Name, c.Points, c.Property, strings.Join(c.Needs, ", "))

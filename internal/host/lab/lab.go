@@ -35,6 +35,7 @@ const (
 	handoutFile = "README.md"
 	starterDir  = "starter"
 	checkDir    = "check"
+	oldCheckDir = "check-v1" // the checks that version 1 replay tokens were made with
 	kernelDir   = "kernel"
 )
 
@@ -64,6 +65,8 @@ type Lab struct {
 	Imports    map[string][]string // the packages that a student may use, and of each which names; none is all
 	Channels   bool                // allows channels and the go statement
 	Watch      []string            // functions, methods and fields whose use the lab's kernel files see
+	Without    []string            // names of the kernel's that a student may not use
+	Generated  bool                // its explored checks play another scenario in each schedule
 	Checks     []Check
 
 	Folder string   `json:"-"` // absolute; "" for a lab that comes with pvos
@@ -77,6 +80,7 @@ type Check struct {
 	Property string // what holds if it passes
 	Points   int
 	Needs    []string // earlier checks, without which it earns nothing
+	Large    int      // of a generated lab: how many large and lasting scenarios follow the small
 	Method
 }
 
@@ -178,14 +182,14 @@ func Load(folder string) (*Lab, error) {
 func load(dir fs.FS) (*Lab, error) {
 	l := &Lab{Source: Files{}}
 	// Whatever else lies there, such as solutions, is never read.
-	for _, part := range []string{specFile, handoutFile, starterDir, checkDir, kernelDir} {
+	for _, part := range []string{specFile, handoutFile, starterDir, checkDir, oldCheckDir, kernelDir} {
 		err := fs.WalkDir(dir, part, func(name string, d fs.DirEntry, err error) error {
 			if err == nil && !d.IsDir() && !strings.HasPrefix(d.Name(), ".") && !strings.HasSuffix(name, "~") {
 				l.Source[name], err = fs.ReadFile(dir, name)
 			}
 			return err
 		})
-		if missing := errors.Is(err, fs.ErrNotExist); missing && part != kernelDir {
+		if missing := errors.Is(err, fs.ErrNotExist); missing && part != kernelDir && part != oldCheckDir {
 			return nil, fmt.Errorf("it has no %s", part)
 		} else if err != nil && !missing {
 			return nil, err
@@ -221,10 +225,10 @@ func (l *Lab) validate() error {
 	}
 	bases := map[string]bool{}
 	for _, name := range l.HandIn() {
-		_, err := fs.Stat(pvos.Sources, name)
+		_, err := fs.Stat(pvos.Sources, path.Dir(name))
 		switch base := path.Base(name); {
-		case l.Kernel && err != nil:
-			return fmt.Errorf("the kernel has no file %s for %s/%[1]s to replace", name, starterDir)
+		case l.Kernel && (err != nil || base == name):
+			return fmt.Errorf("the kernel has no file %s for %s/%[1]s to replace, and no folder to add it to", name, starterDir)
 		case !l.Kernel && (base != name || path.Ext(name) != ".go"):
 			return fmt.Errorf("%s/%s: a program lab's starter is .go files of one package", starterDir, name)
 		case bases[base]:
@@ -239,6 +243,8 @@ func (l *Lab) validate() error {
 			return fmt.Errorf("check %q needs a name of its own, of small letters, digits and hyphens", c.Name)
 		case c.Points < 1 || c.Property == "":
 			return fmt.Errorf(`check %q needs a "property", and "points" above 0`, c.Name)
+		case c.Large < 0 || c.Large > 0 && (!l.Generated || c.Schedules == 0):
+			return fmt.Errorf(`check %q can have "large" only with "schedules", in a lab that says "generated": true`, c.Name)
 		case slices.ContainsFunc(c.Needs, func(name string) bool { return !slices.Contains(earlier, name) }):
 			return fmt.Errorf("check %q can only need checks that stand before it", c.Name)
 		}

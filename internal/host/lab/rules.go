@@ -25,15 +25,16 @@ import (
 
 const maxFileSize = 256 << 10
 
-// everyday are the packages that any program lab may use. None can synchronize.
-var everyday = []string{"cmp", "container/list", "errors", "fmt", "maps", "math", "slices", "sort", "strconv", "strings"}
+// everyday are the packages that any lab may use, by whether it is a kernel lab. None can synchronize.
+var everyday = map[bool][]string{
+	false: {"cmp", "container/list", "errors", "fmt", "maps", "math", "slices", "sort", "strconv", "strings"},
+	true:  {"pvos/kernel/klog"},
+}
 
 func (l *Lab) allowed() map[string][]string {
 	allowed := map[string][]string{}
-	if !l.Kernel {
-		for _, pkg := range everyday {
-			allowed[pkg] = nil
-		}
+	for _, pkg := range everyday[l.Kernel] {
+		allowed[pkg] = nil
 	}
 	maps.Copy(allowed, l.Imports)
 	return allowed

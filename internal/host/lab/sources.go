@@ -81,6 +81,10 @@ func (l *Lab) assemble(ctx context.Context, files Files, o build.Options) (img *
 	if err != nil {
 		return nil, notes, err
 	}
+	if o.Version1 {
+		img, err = l.version1().build(ctx, asked, o)
+		return img, notes, err
+	}
 	var more []string
 	for _, name := range files.names() {
 		if _, ok := asked[name]; ok {
@@ -120,6 +124,19 @@ func (l *Lab) assemble(ctx context.Context, files Files, o build.Options) (img *
 		notes = append(notes, fmt.Sprintf(outcome, shown(name)))
 	}
 	return img, append(notes, moreNotes...), err
+}
+
+// version1 returns the lab with the checks that a replay token of version 1 has the fingerprint of.
+func (l *Lab) version1() *Lab {
+	checks := l.Source.under(oldCheckDir)
+	if len(checks) == 0 {
+		return l
+	}
+	old := *l
+	old.Generated, old.Source = false, maps.Clone(l.Source)
+	maps.DeleteFunc(old.Source, func(name string, _ []byte) bool { return strings.HasPrefix(name, checkDir+"/") })
+	old.Source.add(checkDir, checks)
+	return &old
 }
 
 // declaredInBoth returns a function or type of other's that files have too.

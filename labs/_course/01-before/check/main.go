@@ -1,7 +1,8 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
-	"sync/atomic"
+	"slices"
 
 	before "lab"
 
@@ -9,65 +10,70 @@ import (
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"order": order, "meet": meet, "again": again})
+	judge.Main(judge.Scenarios{
+		"order": judge.Generated(orders),
+		"meet":  judge.Generated(func(s *judge.Scene) { meetings(s, 1) }),
+		"again": judge.Generated(func(s *judge.Scene) { meetings(s, s.Moves) }),
+	})
 }
 
-func order() {
-	var ended, followed atomic.Bool
-	a := func() { ended.Store(true) }
-	b := func() {
-		judge.Require(ended.Load(), "B started before A had ended")
-		followed.Store(true)
+// orders makes the two calls on each of some Orders, in any order.
+func orders(s *judge.Scene) {
+	n := min(s.Moves/2, 20)
+	if s.Large {
+		n, s.Cast = s.Many, s.Many
 	}
-	for _, start := range []func(*before.Order){
-		func(o *before.Order) {
-			judge.Spawn("first", func() { o.First(a) })
-			judge.Spawn("second", func() { o.Second(b) })
-		},
-		func(o *before.Order) {
-			judge.Arrive("second", func() { o.Second(b) })
-			judge.Spawn("first", func() { o.First(a) })
-		},
-		func(o *before.Order) {
-			first := judge.Arrive("first", func() { o.First(a) })
-			judge.Require(judge.Done(first), "First waits for Second, which it need not")
-			judge.Spawn("second", func() { o.Second(b) })
-		},
-	} {
-		start(before.NewOrder())
-		judge.Join()
-		judge.Require(ended.Swap(false) && followed.Swap(false), "A or B was never called")
-	}
-}
-
-func meet() {
-	r := before.NewRendezvous()
-	left := judge.Arrive("left", r.Left)
-	judge.Require(!judge.Done(left), "Left returned before Right was called")
-	judge.Spawn("right", r.Right)
-	judge.Join()
-
-	r = before.NewRendezvous()
-	right := judge.Arrive("right", r.Right)
-	judge.Require(!judge.Done(right), "Right returned before Left was called")
-	judge.Spawn("left", r.Left)
-	judge.Join()
-
-	rounds(1)
-}
-
-func again() { rounds(3) }
-
-func rounds(n int32) {
-	r := before.NewRendezvous()
-	var lefts, rights atomic.Int32
-	side := func(call func(), mine, theirs *atomic.Int32) {
-		for range n {
-			round := mine.Add(1)
-			call()
-			judge.Require(theirs.Load() >= round, "one side left meeting %d before the other had come to it", round)
+	var calls []*judge.Call
+	for range max(n, 1) {
+		o, watch := before.NewOrder(), judge.Watch(s, "NewOrder()", order{})
+		for _, c := range []*judge.Call{
+			watch.Call("First", func(c *judge.Call) any { o.First(func() { c.Callback("a", nil) }); return nil }),
+			watch.Call("Second", func(c *judge.Call) any { o.Second(func() { c.Callback("b", nil) }); return nil }),
+		} {
+			calls = slices.Insert(calls, s.Intn(len(calls)+1), c.Slow(s.OneIn(3)))
 		}
 	}
-	judge.Spawn("left", func() { side(r.Left, &lefts, &rights) })
-	judge.Spawn("right", func() { side(r.Right, &rights, &lefts) })
+	s.Moves, s.Lasting = len(calls), false // an Order may keep its semaphore
+	s.Play(func() {
+		s.Do(s.Anyone(), calls[0])
+		calls = calls[1:]
+	}, nil)
+}
+
+// meetings has pairs of processes meet, at most so many times each.
+func meetings(s *judge.Scene, most int) {
+	type side struct {
+		who   string
+		call  func() *judge.Call
+		calls int
+	}
+	var sides []*side // the two of a pair are neighbours
+	judge.Some(s, func() *judge.Object {
+		r, watch := before.NewRendezvous(), judge.Watch(s, "NewRendezvous()", rendezvous{})
+		sides = append(sides,
+			&side{who: judge.Name(len(sides)), call: func() *judge.Call { return watch.Plain("Left", r.Left) }},
+			&side{who: judge.Name(len(sides) + 1), call: func() *judge.Call { return watch.Plain("Right", r.Right) }})
+		return watch
+	})
+	come := func(p *side) {
+		p.calls++
+		s.Do(p.who, p.call())
+	}
+	s.Play(func() {
+		i := s.Intn(len(sides))
+		if sides[i].calls > sides[i^1].calls+s.Intn(3) {
+			i ^= 1
+		}
+		if sides[i].calls < most {
+			come(sides[i])
+		}
+	}, func() bool {
+		for i, p := range sides {
+			if p.calls < sides[i^1].calls {
+				come(p)
+				return true
+			}
+		}
+		return false
+	})
 }

@@ -1,90 +1,148 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
-	"sync/atomic"
+	"fmt"
+	"slices"
 
 	atm "lab"
 
 	"pvos/labs/judge"
-	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"balance": balance, "overdraft": overdraft, "transfer": transfer, "apart": apart})
+	judge.Main(judge.Scenarios{
+		"balance": judge.Generated(func(s *judge.Scene) {
+			b := open(s, s.Between(1, 2), 5000, false)
+			b.play(func() { b.do(judge.Pick(s, "Deposit", "Withdraw", "Balance"), b.any(1)) })
+		}),
+		"overdraft": judge.Generated(func(s *judge.Scene) {
+			b := open(s, 1, 0, false)
+			b.troubled = true
+			b.play(func() { b.do(judge.Pick(s, "Deposit", "Withdraw", "Withdraw", "Withdraw", "Balance"), b.any(1)) })
+		}),
+		"transfer": judge.Generated(func(s *judge.Scene) {
+			b := open(s, judge.Pick(s, 2, 2, 3, 3, 4), 0, false)
+			b.troubled = s.OneIn(2)
+			b.play(b.anything)
+		}),
+		"apart": judge.Generated(apart),
+	})
 }
 
-func works() bool { return true }
-func jams() bool  { return false }
-
-func holds(a *atm.Account, want int) {
-	got := a.Balance()
-	judge.Require(got == want, "the balance is %d, and should be %d", got, want)
-}
-
-func balance() {
-	a := atm.Open(1, 1000)
-	judge.Spawn("alice", func() { a.Withdraw(100, works) })
-	judge.Spawn("bob", func() { a.Deposit(200) })
-	judge.Spawn("carol", func() { a.Balance() })
-	judge.Join()
-	holds(a, 1100)
-}
-
-func overdraft() {
-	a := atm.Open(1, 100)
-	judge.Require(!a.Withdraw(101, works) && !a.Withdraw(10, jams), "Withdraw reports success, but paid nothing")
-	holds(a, 100)
-
-	var paid, granted atomic.Int32
-	dispense := func() bool {
-		judge.Require(paid.Add(70) <= 100, "140 was paid out of an account of 100")
-		return true
-	}
-	for _, name := range []string{"alice", "bob"} {
-		judge.Spawn(name, func() {
-			if a.Withdraw(70, dispense) {
-				granted.Add(70)
-			}
-		})
-	}
-	judge.Join()
-	judge.Require(paid.Load() == 70 && granted.Load() == 70, "one of the two withdrawals should succeed, and be paid")
-	holds(a, 30)
-}
-
-func transfer() {
-	a, b := atm.Open(1, 100), atm.Open(2, 100)
-	judge.Require(!atm.Transfer(a, b, 101), "101 was transferred out of an account of 100")
-	judge.Spawn("alice", func() { judge.Require(atm.Transfer(a, b, 30), "a covered transfer was refused") })
-	judge.Spawn("bob", func() { judge.Require(atm.Transfer(b, a, 50), "a covered transfer was refused") })
-	judge.Spawn("auditor", func() {
-		for _, total := range []int{atm.Total(a, b), atm.Total(b, a)} {
-			judge.Require(total == 200, "the auditor counted %d in accounts that hold 200", total)
+func apart(s *judge.Scene) {
+	if s.Swells { // many wait for one account
+		b := open(s, 1, 100, true)
+		s.Do("slow", b.call("Withdraw", operation{accounts: []int{0}, amount: 10, jams: true}).Slow(true))
+		s.Settle()
+		for i := range s.Many {
+			s.Do(judge.Name(i), b.call("Deposit", operation{accounts: []int{0}, amount: 1 << 40}))
 		}
-	})
-	judge.Join()
-	holds(a, 120)
-	holds(b, 80)
-
-	judge.Spawn("alice", func() { atm.Transfer(a, b, 100) })
-	judge.Spawn("bob", func() { a.Withdraw(100, works) })
-	judge.Spawn("carol", func() { b.Deposit(1) })
-	judge.Join()
-	holds(a, 20)
+		s.Settle()
+		s.Release()
+		s.Settle()
+		s.Do("ann", b.call("Balance", operation{accounts: []int{0}}))
+		return
+	} else if s.Large { // one is slow, and all the others are used meanwhile
+		b := open(s, s.Many, 100, true)
+		s.Do("ann", b.call("Withdraw", operation{accounts: []int{0}, amount: 10}).Slow(true))
+		s.Settle()
+		for i := 1; i+1 < s.Many; i++ {
+			s.Do("ben", b.call("Transfer", operation{accounts: []int{i, i + 1}, amount: 10}))
+		}
+		return
+	}
+	b := open(s, s.Between(2, 5), 100, true)
+	b.troubled, s.Cast = true, max(s.Cast, 4)
+	s.Do(s.Anyone(), b.call("Withdraw", operation{accounts: b.any(1), amount: 10, jams: s.OneIn(3)}).Slow(true))
+	b.play(b.anything)
 }
 
-func apart() {
-	a, b, c := atm.Open(1, 100), atm.Open(2, 100), atm.Open(3, 100)
-	counted := sys.CreateSem("notes counted", 0)
-	judge.Arrive("alice", func() {
-		a.Withdraw(10, func() bool { counted.Wait(); return true })
-	})
-	bob := judge.Arrive("bob", func() {
-		b.Deposit(5)
-		b.Withdraw(5, works)
-		atm.Transfer(b, c, 5)
-		atm.Total(b, c)
-	})
-	judge.Require(judge.Done(bob), "bob waits for alice, though they use different accounts")
-	counted.Signal()
+type branch struct {
+	*judge.Scene
+	watch    *judge.Object
+	accounts []*atm.Account
+	numbers  []number
+	troubled bool // machines may be slow, and jam
+}
+
+type number int
+
+func (n number) String() string { return fmt.Sprint("#", int(n)) }
+
+// open opens n accounts. Their numbers differ, and that is all that can be said of them.
+func open(s *judge.Scene, n, least int, apart bool) *branch {
+	b, model, made := &branch{Scene: s}, bank{apart: apart}, "accounts"
+	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
+	for i := range n {
+		b.numbers = slices.Insert(b.numbers, s.Intn(i+1), number(first+i*gap))
+	}
+	for i, n := range b.numbers {
+		balance := least + judge.Pick(s, 0, 30, 50, 100, 100)
+		b.accounts = append(b.accounts, atm.Open(int(n), balance))
+		if model.balances.Push(balance); i < 5 {
+			made += fmt.Sprintf(" %v:%d", n, balance)
+		}
+	}
+	b.watch = judge.Watch(s, made, model)
+	return b
+}
+
+// play ends with a look at every balance.
+func (b *branch) play(move func()) {
+	b.Play(move, nil)
+	for i := range b.accounts {
+		b.Do("ann", b.call("Balance", operation{accounts: []int{i}}))
+	}
+}
+
+// any returns one account, or two different ones.
+func (b *branch) any(n int) []int {
+	first := b.Intn(len(b.accounts))
+	if n == 1 {
+		return []int{first}
+	}
+	return []int{first, (first + b.Between(1, len(b.accounts)-1)) % len(b.accounts)}
+}
+
+func (b *branch) anything() {
+	if b.OneIn(3) {
+		b.do(judge.Pick(b.Scene, "Deposit", "Withdraw", "Withdraw", "Balance"), b.any(1))
+	} else {
+		b.do(judge.Pick(b.Scene, "Transfer", "Transfer", "Total"), b.any(2))
+	}
+}
+
+func (b *branch) do(name string, accounts []int) {
+	op := operation{accounts, judge.Pick(b.Scene, 1, 20, 30, 50, 70, 100), name == "Withdraw" && b.troubled && b.OneIn(3)}
+	b.Do(b.Anyone(), b.call(name, op).Slow(b.troubled && b.OneIn(2)))
+}
+
+func (b *branch) call(name string, op operation) *judge.Call {
+	var args []any
+	for _, i := range op.accounts {
+		args = append(args, b.numbers[i])
+	}
+	if name != "Balance" && name != "Total" {
+		args = append(args, op.amount)
+	}
+	first, last := b.accounts[op.accounts[0]], b.accounts[op.accounts[len(op.accounts)-1]]
+	dispense := "dispense"
+	if op.jams {
+		dispense = "jammed dispense"
+	}
+	return b.watch.Call(name, func(c *judge.Call) any {
+		switch name {
+		case "Balance":
+			return first.Balance()
+		case "Total":
+			return atm.Total(first, last)
+		case "Transfer":
+			return atm.Transfer(first, last, op.amount)
+		case "Withdraw":
+			return first.Withdraw(op.amount, func() bool { c.Callback(dispense, nil); return !op.jams })
+		}
+		first.Deposit(op.amount)
+		return nil
+	}, args...).With(op)
 }

@@ -1,8 +1,9 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
 	"fmt"
-	"slices"
+	"math"
 
 	buffer "lab"
 
@@ -10,58 +11,94 @@ import (
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"order": order, "capacity": capacity, "crowd": crowd})
+	judge.Main(judge.Scenarios{
+		"order": judge.Generated(func(s *judge.Scene) {
+			play(s, func(put bool) string {
+				if put {
+					return "producer"
+				}
+				return "consumer"
+			})
+		}),
+		"capacity": judge.Generated(capacity),
+		"crowd": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Pick(s, judge.Pairs, judge.Bursts, judge.Rush)
+			play(s, func(bool) string { return s.Anyone() })
+		}),
+	})
 }
 
-func expect(b *buffer.Buffer, first, last int) {
-	for want := first; want <= last; want++ {
-		got := b.Get()
-		judge.Require(got == want, "Get returned %d, and the oldest item is %d", got, want)
+type pipe struct {
+	*buffer.Buffer
+	*judge.Scene
+	watch            *judge.Object
+	size, puts, gets int
+}
+
+func newPipe(s *judge.Scene, size int) *pipe {
+	return &pipe{Buffer: buffer.New(size), Scene: s, size: size, watch: judge.Watch(s, fmt.Sprintf("New(%d)", size), queue{capacity: size})}
+}
+
+// call returns a Put or a Get. Any int is an item, and may come twice.
+func (p *pipe) call(put bool) *judge.Call {
+	if !put {
+		p.gets++
+		return p.watch.Call("Get", func(*judge.Call) any { return p.Get() })
 	}
-}
-
-func fill(b *buffer.Buffer, first, last int) {
-	for item := first; item <= last; item++ {
-		b.Put(item)
+	p.puts++
+	item := p.puts
+	if p.Moves > 4 && p.OneIn(4) {
+		item = judge.Pick(p.Scene, 0, -1, item-1, math.MaxInt, math.MinInt)
 	}
+	return p.watch.Plain("Put", func() { p.Put(item) }, item)
 }
 
-func order() {
-	b := buffer.New(2)
-	judge.Spawn("producer", func() { fill(b, 1, 5) })
-	judge.Spawn("consumer", func() { expect(b, 1, 5) })
+func play(s *judge.Scene, who func(put bool) string) {
+	pipes := judge.Some(s, func() *pipe {
+		if s.Swells {
+			return newPipe(s, s.Many)
+		}
+		return newPipe(s, judge.Pick(s, 1, 1, 2, 2, 3, 5))
+	})
+	s.Play(func() {
+		p, most := judge.Pick(s, pipes...), max(s.Cast-1, 1) // waiters, so that someone is left to free them
+		put := p.gets-p.puts >= most || p.puts-p.gets < p.size+most && s.Lean()
+		s.Do(who(put), p.call(put))
+	}, func() bool {
+		for _, p := range pipes {
+			if put := p.puts < p.gets; p.puts != p.gets {
+				s.Do(who(put), p.call(put))
+				return true
+			}
+		}
+		return false
+	})
 }
 
-func capacity() {
-	for _, n := range []int{1, 3} {
-		b := buffer.New(n)
-		consumer := judge.Arrive("consumer", func() { expect(b, 1, 1) })
-		judge.Require(!judge.Done(consumer), "Get returned from an empty buffer")
-		b.Put(1)
-		judge.Join()
-
-		producer := judge.Arrive("producer", func() { fill(b, 1, n) })
-		judge.Require(judge.Done(producer), "Put waits, though a buffer of capacity %d is not full", n)
-		producer = judge.Arrive("producer", func() { b.Put(n + 1) })
-		judge.Require(!judge.Done(producer), "Put added to a full buffer of capacity %d", n)
-		expect(b, 1, 1)
-		judge.Join()
-		expect(b, 2, n+1)
+func capacity(s *judge.Scene) {
+	s.Pace = judge.Settled
+	if !s.Large || s.Swells {
+		play(s, func(bool) string { return s.Anyone() })
+		return
 	}
-}
-
-func crowd() {
-	b := buffer.New(2)
-	var got [4]int
-	for i := range 2 {
-		judge.Spawn(fmt.Sprint("producer", i+1), func() { fill(b, 10*i+11, 10*i+12) })
-		judge.Spawn(fmt.Sprint("consumer", i+1), func() {
-			first, second := b.Get(), b.Get()
-			judge.Require(second != first-1, "one consumer got %d and then %d", first, second)
-			got[2*i], got[2*i+1] = first, second
-		})
+	// A large buffer is filled and emptied twice, and then a small one has many waiters.
+	const size = 1100
+	p := newPipe(s, size)
+	for round := range 4 {
+		for range size + 1 {
+			s.Do(judge.Name(round%2), p.call(round%2 == 0))
+		}
+		s.Settle()
 	}
-	judge.Join()
-	items := slices.Sorted(slices.Values(got[:]))
-	judge.Require(slices.Equal(items, []int{11, 12, 21, 22}), "[11 12 21 22] went in, and %v came out", items)
+	p = newPipe(s, 2)
+	for _, put := range []bool{true, false} {
+		for i := range s.Many {
+			s.Do(judge.Name(1+i), p.call(put))
+		}
+		for range s.Many {
+			s.Settle()
+			s.Do("ann", p.call(!put))
+		}
+		s.Settle()
+	}
 }

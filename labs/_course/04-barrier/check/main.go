@@ -1,8 +1,9 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
 	"fmt"
-	"sync/atomic"
+	"slices"
 
 	barrier "lab"
 
@@ -11,38 +12,58 @@ import (
 
 func main() {
 	judge.Main(judge.Scenarios{
-		"once":   once,
-		"pair":   func() { rounds(2, 4) },
-		"rounds": func() { rounds(3, 3) },
+		"once": judge.Generated(func(s *judge.Scene) { play(s, s.Between(1, min(s.Moves, 7)), 1) }),
+		"pair": judge.Generated(func(s *judge.Scene) { play(s, 2, s.Moves) }),
+		"rounds": judge.Generated(func(s *judge.Scene) {
+			if s.Large {
+				s.Moves, s.Pace = 3*s.Many, judge.Rush
+				play(s, s.Many, 3)
+			} else if s.Lasting {
+				play(s, 2, s.Moves)
+			} else {
+				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
+			}
+		}),
 	})
 }
 
-func once() {
-	for _, n := range []int{1, 4} {
-		b := barrier.New(n)
-		var passed atomic.Int32
-		for i := range n {
-			judge.Require(passed.Load() == 0, "a barrier for %d let a process pass when %d had come", n, i)
-			judge.Arrive(fmt.Sprint("P", i+1), func() {
-				b.Wait()
-				passed.Add(1)
-			})
-		}
-		judge.Join()
-	}
+type group struct {
+	*barrier.Barrier
+	watch *judge.Object
+	first int   // the number of its first process
+	calls []int // how many each has been given
 }
 
-func rounds(n, rounds int32) {
-	b := barrier.New(int(n))
-	come := make([]atomic.Int32, rounds)
-	for i := range n {
-		judge.Spawn(fmt.Sprint("P", i+1), func() {
-			for round := range come {
-				come[round].Add(1)
-				b.Wait()
-				here := come[round].Load()
-				judge.Require(here == n, "P%d left round %d when only %d of %d had come", i+1, round+1, here, n)
-			}
-		})
+// play has n processes go through at most so many rounds. A second barrier has
+// processes of its own.
+func play(s *judge.Scene, n, most int) {
+	first := 0
+	groups := judge.Some(s, func() *group {
+		if first > 0 {
+			n = min(s.Between(2, 3), 8-first)
+		}
+		g := &group{barrier.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), rounds{n: n}), first, make([]int, n)}
+		first += n
+		return g
+	})
+	// come sends one who is at most ahead rounds in front of the slowest.
+	come := func(g *group, ahead int) {
+		i := s.Intn(len(g.calls))
+		for slowest := slices.Min(g.calls); g.calls[i] > slowest+ahead; {
+			i = (i + 1) % len(g.calls)
+		}
+		if g.calls[i] < most {
+			s.Do(judge.Name(g.first+i), g.watch.Plain("Wait", g.Wait).With(g.calls[i]))
+			g.calls[i]++
+		}
 	}
+	s.Play(func() { come(judge.Pick(s, groups...), s.Intn(3)) }, func() bool {
+		for _, g := range groups {
+			if slices.Min(g.calls) < slices.Max(g.calls) {
+				come(g, 0)
+				return true
+			}
+		}
+		return false
+	})
 }

@@ -1,110 +1,117 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
-	"fmt"
-	"sync/atomic"
-
 	readers "lab"
 
 	"pvos/labs/judge"
-	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"exclusion": exclusion, "sharing": sharing, "writer-turn": writerTurn, "reader-turn": readerTurn})
+	judge.Main(judge.Scenarios{
+		"exclusion": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Pick(s, judge.Settled, judge.Pairs, judge.Bursts, judge.Rush, judge.Rush)
+			play(s, 1)
+		}),
+		"sharing":     judge.Generated(sharing),
+		"writer-turn": judge.Generated(func(s *judge.Scene) { turns(s, 3) }),
+		"reader-turn": judge.Generated(func(s *judge.Scene) { turns(s, 4) }),
+	})
 }
 
-// A room watches who is inside the student's lock.
-type room struct {
-	lock             *readers.Lock
-	readers, writers atomic.Int32
+type lock struct {
+	*readers.Lock
+	watch *judge.Object
 }
 
-func newRoom() *room { return &room{lock: readers.New()} }
+func newLock(s *judge.Scene, rule int) lock {
+	return lock{readers.New(), judge.Watch(s, "New()", room{rule: rule})}
+}
 
-func (r *room) reader(inside func()) func() {
-	return func() {
-		r.lock.StartRead()
-		r.readers.Add(1)
-		judge.Require(r.writers.Load() == 0, "a reader went in beside a writer")
-		inside()
-		r.readers.Add(-1)
-		r.lock.EndRead()
+func (l lock) visit(reads bool) (start, end *judge.Call) {
+	if reads {
+		return l.watch.Plain("StartRead", l.StartRead), l.watch.Plain("EndRead", l.EndRead)
 	}
+	return l.watch.Plain("StartWrite", l.StartWrite), l.watch.Plain("EndWrite", l.EndWrite)
 }
 
-func (r *room) writer(inside func()) func() {
-	return func() {
-		r.lock.StartWrite()
-		judge.Require(r.writers.Add(1) == 1, "a writer went in beside a writer")
-		judge.Require(r.readers.Load() == 0, "a writer went in beside a reader")
-		inside()
-		r.writers.Add(-1)
-		r.lock.EndWrite()
-	}
+// turns has many wait, and mostly lets one get as far as it can before the next comes.
+func turns(s *judge.Scene, rule int) {
+	s.Cast, s.Pace = min(max(s.Moves, 3), s.Between(4, 7)), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
+	play(s, rule)
 }
 
-func briefly() {}
-
-func exclusion() {
-	r := newRoom()
-	for i := range 2 {
-		judge.Spawn(fmt.Sprint("reader", i+1), r.reader(briefly))
-		judge.Spawn(fmt.Sprint("writer", i+1), r.writer(briefly))
-	}
-	judge.Join()
-	r.writer(briefly)()
-	r.reader(briefly)()
-}
-
-func sharing() {
-	const n = 4
-	r := newRoom()
-	leave := sys.CreateSem("leave", 0)
-	for _, behindWriter := range []bool{false, true} {
-		if behindWriter {
-			r.lock.StartWrite()
+func play(s *judge.Scene, rule int) {
+	locks := judge.Some(s, func() lock { return newLock(s, rule) })
+	ends := make([]*judge.Call, s.Cast) // of those who stay
+	leave := func(anyway bool) bool {
+		for i, first := 0, s.Intn(s.Cast); i < s.Cast; i++ {
+			if p := (first + i) % s.Cast; ends[p] != nil && (anyway || s.Idle(judge.Name(p))) {
+				s.Do(judge.Name(p), ends[p])
+				ends[p] = nil
+				return true
+			}
 		}
-		for i := range n {
-			judge.Spawn(fmt.Sprint("reader", i+1), r.reader(leave.Wait))
-		}
-		if behindWriter {
-			judge.Settle()
-			r.lock.EndWrite()
-		}
-		judge.Settle()
-		inside := r.readers.Load()
-		judge.Require(inside == n, "only %d of %d readers are inside, and there is no writer", inside, n)
-		for range n {
-			leave.Signal()
-		}
-		judge.Join()
+		return false
 	}
+	s.Play(func() {
+		if s.OneIn(4) && leave(s.Pace != judge.Settled && s.OneIn(2)) {
+			return
+		}
+		p := s.Intn(s.Cast)
+		for i := 0; i < s.Cast && ends[p] != nil; i++ {
+			p = (p + 1) % s.Cast
+		}
+		if ends[p] != nil {
+			_ = leave(false) || leave(true)
+			return
+		}
+		start, end := judge.Pick(s, locks...).visit(s.OneIn(2))
+		if s.Do(judge.Name(p), start); s.OneIn(5) || s.Pace > judge.Pairs && s.OneIn(2) {
+			s.Do(judge.Name(p), end)
+		} else {
+			ends[p] = end
+		}
+	}, func() bool { return leave(false) })
 }
 
-// turn has one process inside, lets a second wait, and sees that a third of the
-// first one's kind does not get in before the second. It does so twice over,
-// because a lock can be fair when new and not when used.
-func turn(kind, otherKind string, one, other func(inside func()) func()) {
-	leave := sys.CreateSem("leave", 0)
-	for range 2 {
-		var served atomic.Bool
-		judge.Arrive("early "+kind, one(leave.Wait))
-		judge.Arrive(otherKind, other(func() { served.Store(true) }))
-		judge.Arrive("late "+kind, one(func() {
-			judge.Require(served.Load(), "a %s overtook a waiting %s; a stream of them would starve it", kind, otherKind)
-		}))
-		leave.Signal()
-		judge.Join()
+func sharing(s *judge.Scene) {
+	if !s.Large || s.Swells {
+		s.Cast++
+		play(s, 2)
+		return
 	}
-}
+	// A few readers go in again and again, for the kernel has room for no more processes.
+	l := newLock(s, 2)
+	var ends []*judge.Call
+	for i := range 3 * s.Many {
+		start, end := l.visit(true)
+		s.Do(judge.Name(i%3), start)
+		ends = append(ends, end)
+	}
+	s.Settle()
+	for i, end := range ends {
+		s.Do(judge.Name(i%3), end)
+	}
+	s.Settle()
 
-func writerTurn() {
-	r := newRoom()
-	turn("reader", "writer", r.reader, r.writer)
-}
-
-func readerTurn() {
-	r := newRoom()
-	turn("writer", "reader", r.writer, r.reader)
+	// Many of one kind, and then of the other, wait behind a writer and go in.
+	for _, reads := range []bool{true, false} {
+		start, end := l.visit(false)
+		s.Do("writer", start)
+		s.Settle()
+		ends = nil
+		for i := range s.Many {
+			start, end := l.visit(reads)
+			s.Do(judge.Name(i), start)
+			ends = append(ends, end)
+		}
+		s.Settle()
+		s.Do("writer", end)
+		s.Settle()
+		for i, end := range ends {
+			s.Do(judge.Name(i), end)
+		}
+		s.Settle()
+	}
 }

@@ -1,8 +1,8 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
 	"fmt"
-	"sync/atomic"
 
 	philosophers "lab"
 
@@ -11,67 +11,95 @@ import (
 
 func main() {
 	judge.Main(judge.Scenarios{
-		"neighbours": neighbours,
-		"ring":       func() { dine(2, 2); dine(3, 2) },
-		"five":       func() { dine(5, 1) },
-		"parallel":   parallel,
+		"neighbours": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Settled
+			wander(s, s.Between(2, 7), false)
+		}),
+		"ring": judge.Generated(func(s *judge.Scene) { dine(s, s.Between(2, 3)) }),
+		"five": judge.Generated(func(s *judge.Scene) { dine(s, judge.Pick(s, 5, 5, 5, 4, 6, 7)) }),
+		"parallel": judge.Generated(func(s *judge.Scene) {
+			if s.Large {
+				banquet(s)
+			} else {
+				wander(s, s.Between(4, 7), true)
+			}
+		}),
 	})
 }
 
-func name(seat int) string { return fmt.Sprint("seat ", seat) }
+type seat struct {
+	scene  *judge.Scene
+	table  *philosophers.Table
+	watch  *judge.Object
+	who    string
+	number int
+	hungry bool // its last call is PickUp
+}
 
-// meal returns a process that eats once, and takes no time over it.
-func meal(t *philosophers.Table, seat int) func() {
-	return func() {
-		t.PickUp(seat)
-		t.PutDown(seat)
+func lay(s *judge.Scene, prefix string, n int, parallel bool) (seats []*seat) {
+	t, watch := philosophers.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), table{seats: n, parallel: parallel})
+	for i := range n {
+		seats = append(seats, &seat{scene: s, table: t, watch: watch, who: fmt.Sprint(prefix, i), number: i})
+	}
+	return seats
+}
+
+// next gives the philosopher PickUp and PutDown in turn.
+func (p *seat) next() {
+	if p.hungry = !p.hungry; p.hungry {
+		p.scene.Do(p.who, p.watch.Plain("PickUp", func() { p.table.PickUp(p.number) }, p.number))
+	} else {
+		p.scene.Do(p.who, p.watch.Plain("PutDown", func() { p.table.PutDown(p.number) }, p.number))
 	}
 }
 
-func neighbours() {
-	const n = 5
-	t := philosophers.New(n)
-	for seat := range n {
-		for _, next := range []int{(seat + 1) % n, (seat + n - 1) % n} {
-			t.PickUp(seat)
-			p := judge.Arrive(name(next), meal(t, next))
-			judge.Require(!judge.Done(p), "seat %d ate while its neighbour in seat %d had the fork", next, seat)
-			t.PutDown(seat)
-			judge.Join()
+// wander has philosophers come and go, at one table or at two.
+func wander(s *judge.Scene, n int, parallel bool) {
+	seats := lay(s, "seat", n, parallel)
+	if n <= 5 && !s.Lasting && s.OneIn(3) {
+		seats = append(seats, lay(s, "guest", min(n, 8-n), parallel)...)
+	}
+	s.Play(func() {
+		p := judge.Pick(s, seats...)
+		for tries := 0; tries < 2*len(seats) && !s.Idle(p.who); tries++ {
+			p = judge.Pick(s, seats...)
+		}
+		p.next()
+	}, func() bool {
+		for _, p := range seats {
+			if p.hungry && s.Idle(p.who) {
+				p.next()
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// dine mostly has all reach for their forks at once.
+func dine(s *judge.Scene, n int) {
+	if s.Pace = max(s.Pace, judge.Pairs); s.Moves > 20 || s.OneIn(3) {
+		wander(s, n, false)
+		return
+	}
+	for _, p := range lay(s, "seat", n, false) {
+		for range 2 * s.Between(1, 1+s.Moves/(2*n)) {
+			p.next()
 		}
 	}
 }
 
-func dine(n, meals int) {
-	t := philosophers.New(n)
-	eating := make([]atomic.Bool, n)
-	for seat := range n {
-		judge.Spawn(name(seat), func() {
-			for range meals {
-				t.PickUp(seat)
-				eating[seat].Store(true)
-				for _, next := range []int{(seat + 1) % n, (seat + n - 1) % n} {
-					judge.Require(!eating[next].Load(), "seats %d and %d eat with the same fork", seat, next)
-				}
-				eating[seat].Store(false)
-				t.PutDown(seat)
-			}
-		})
+// banquet has every second philosopher of many eat. Then the others come, and eat when those have left.
+func banquet(s *judge.Scene) {
+	seats := lay(s, "seat", s.Many, true)
+	for _, first := range []int{0, 1, 0, 1} {
+		for i := first; i < len(seats)/2*2; i += 2 {
+			seats[i].next()
+		}
+		s.Settle()
 	}
-	judge.Join()
-}
-
-func parallel() {
-	together(5, 0, 2)
-	together(5, 4, 1)
-	together(5, 3, 0)
-	together(6, 1, 3, 5)
-}
-
-func together(n int, seats ...int) {
-	t := philosophers.New(n)
-	for i, seat := range seats {
-		p := judge.Arrive(name(seat), func() { t.PickUp(seat) })
-		judge.Require(judge.Done(p), "seat %d of %d waits, though only %v are eating", seat, n, seats[:i])
+	for _, p := range seats {
+		p.next()
+		p.next()
 	}
 }

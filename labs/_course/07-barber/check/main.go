@@ -1,106 +1,116 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
-	"sync/atomic"
+	"fmt"
 
 	barber "lab"
 
 	"pvos/labs/judge"
-	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"haircut": haircut, "chairs": chairs, "order": order, "rush": rush})
-}
-
-func customer(s *barber.Shop, name string) func() {
-	return func() { judge.Require(s.Visit(name), "%s was turned away, though a chair was free", name) }
-}
-
-// serve has the barber cut the hair of these customers, and do more during each cut.
-func serve(s *barber.Shop, during func(), names ...string) {
-	for _, want := range names {
-		cuts := 0
-		s.Serve(func(got string) {
-			judge.Require(got == want, "the barber took %q, and it is the turn of %q", got, want)
-			cuts++
-			during()
-		})
-		judge.Require(cuts == 1, "Serve made %d cuts, and should make one", cuts)
-	}
-}
-
-func quickly() {}
-
-func haircut() {
-	s := barber.New(1)
-	finish := sys.CreateSem("finish the cut", 0)
-	judge.Arrive("barber", func() { serve(s, finish.Wait, "ann") })
-	ann := judge.Arrive("ann", customer(s, "ann"))
-	judge.Require(!judge.Done(ann), "ann left before her cut had ended")
-	finish.Signal()
-	judge.Join()
-
-	ben := judge.Arrive("ben", customer(s, "ben"))
-	judge.Require(!judge.Done(ben), "ben left, and the barber is away")
-	serve(s, quickly, "ben")
-}
-
-func chairs() {
-	s := barber.New(2)
-	turnedAway := func(name string) {
-		p := judge.Arrive(name, func() { s.Visit(name) })
-		judge.Require(judge.Done(p), "%s stays, though every chair is taken", name)
-	}
-	judge.Arrive("ann", customer(s, "ann"))
-	judge.Arrive("ben", customer(s, "ben"))
-	turnedAway("cai")
-	serve(s, func() {
-		judge.Arrive("dev", customer(s, "dev"))
-		turnedAway("eva")
-	}, "ann")
-	serve(s, quickly, "ben", "dev")
-	judge.Join()
-
-	s = barber.New(1)
-	var refused atomic.Int32
-	for _, name := range []string{"fay", "gus"} {
-		judge.Spawn(name, func() {
-			if !s.Visit(name) {
-				refused.Add(1)
-			}
-		})
-	}
-	judge.Settle()
-	judge.Require(refused.Load() == 1, "two came for one chair, and %d were turned away", refused.Load())
-	s.Serve(func(string) {})
-}
-
-func order() {
-	s := barber.New(3)
-	for _, name := range []string{"ann", "ben", "cai"} {
-		judge.Arrive(name, customer(s, name))
-	}
-	serve(s, quickly, "ann")
-	judge.Arrive("dev", customer(s, "dev"))
-	serve(s, quickly, "ben", "cai", "dev")
-}
-
-func rush() {
-	s := barber.New(3)
-	names := []string{"ann", "ben", "cai"}
-	cut := map[string]*atomic.Bool{"ann": {}, "ben": {}, "cai": {}}
-	for _, name := range names {
-		judge.Spawn(name, func() {
-			customer(s, name)()
-			judge.Require(cut[name].Load(), "%s left without a cut", name)
-		})
-	}
-	judge.Spawn("barber", func() {
-		for range names {
-			s.Serve(func(name string) {
-				judge.Require(cut[name] != nil && !cut[name].Swap(true), "the barber took %q, who is not waiting", name)
-			})
-		}
+	judge.Main(judge.Scenarios{
+		"haircut": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Settled
+			play(s, false, 8) // nobody is turned away
+		}),
+		"chairs": judge.Generated(func(s *judge.Scene) {
+			s.Cast = min(max(s.Cast, 4), 6)
+			play(s, false, 1, 1, 2, 2, 3)
+		}),
+		"order": judge.Generated(order),
+		"rush": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Pick(s, judge.Pairs, judge.Bursts, judge.Rush, judge.Rush)
+			play(s, false, 1, 1, 2, 3, 5)
+		}),
 	})
+}
+
+type salon struct {
+	*barber.Shop
+	watch          *judge.Object
+	barber         string
+	visits, serves int // but for those who were turned away
+}
+
+func open(s *judge.Scene, who string, chairs int, inOrder bool) *salon {
+	return &salon{Shop: barber.New(chairs), barber: who, watch: judge.Watch(s, fmt.Sprintf("New(%d)", chairs), shop{chairs: chairs, inOrder: inOrder})}
+}
+
+func (p *salon) visit(s *judge.Scene, who, name string) {
+	p.visits++
+	s.Do(who, p.watch.Call("Visit", func(*judge.Call) any {
+		cut := p.Visit(name)
+		if !cut {
+			p.visits--
+		}
+		return cut
+	}, name))
+}
+
+func (p *salon) serve(s *judge.Scene, slow bool) {
+	p.serves++
+	s.Do(p.barber, p.watch.Call("Serve", func(c *judge.Call) any {
+		p.Serve(func(name string) { c.Callback("cut", name) })
+		return nil
+	}).Slow(slow))
+}
+
+func play(s *judge.Scene, inOrder bool, chairs ...int) {
+	who := "barber"
+	salons := judge.Some(s, func() *salon {
+		defer func() { who = "barber2" }()
+		return open(s, who, judge.Pick(s, chairs...), inOrder)
+	})
+	if !s.Large {
+		s.Cast = min(s.Cast, 6)
+	}
+	namesakes := s.OneIn(3)
+	s.Play(func() {
+		p, who := judge.Pick(s, salons...), s.Anyone()
+		switch full := p.visits-p.serves >= s.Cast; {
+		case full || p.serves <= p.visits && !s.Lean() && !s.OneIn(4):
+			p.serve(s, s.OneIn(2*int(s.Pace)))
+		case s.Lasting:
+			p.visit(s, who, fmt.Sprint("no. ", s.Intn(1000)))
+		case namesakes:
+			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", ""))
+		default:
+			p.visit(s, who, who)
+		}
+	}, func() bool {
+		for _, p := range salons {
+			if p.serves < p.visits {
+				p.serve(s, s.OneIn(4*int(s.Pace)))
+				return true
+			}
+		}
+		return false
+	})
+}
+
+func order(s *judge.Scene) {
+	if s.Swells {
+		play(s, true, s.Many-2)
+		return
+	} else if !s.Large {
+		s.Cast, s.Pace = max(s.Cast, 4), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
+		play(s, true, 2, 3, 3, 4, 5)
+		return
+	}
+	// A large room is filled, with one to spare, and emptied, with two more to follow.
+	p := open(s, "barber", s.Many, true)
+	for i := range s.Many + 3 {
+		if i > s.Many {
+			p.serve(s, false)
+			s.Settle()
+		}
+		p.visit(s, judge.Name(i), judge.Name(i))
+		s.Settle()
+	}
+	for range s.Many {
+		p.serve(s, false)
+		s.Settle()
+	}
 }

@@ -1,8 +1,7 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
-	"fmt"
-
 	server "lab"
 
 	"pvos/labs/judge"
@@ -10,82 +9,114 @@ import (
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"reply": reply, "clients": clients, "busy": busy, "stray": stray})
+	judge.Main(judge.Scenarios{
+		"reply": judge.Generated(func(s *judge.Scene) {
+			s.Cast = 1
+			play(s, trouble{})
+		}),
+		"clients": judge.Generated(func(s *judge.Scene) {
+			s.Pace = max(s.Pace, judge.Pairs)
+			play(s, trouble{})
+		}),
+		"busy":  judge.Generated(busy),
+		"stray": judge.Generated(func(s *judge.Scene) { play(s, trouble{slow: true, stray: true, inOrder: s.OneIn(2)}) }),
+	})
 }
 
-func answer(request int) int { return 100 + request*request }
+type trouble struct{ slow, stray, inOrder bool }
 
-func client(s *server.Server, requests ...int) func() {
-	return func() {
-		for _, r := range requests {
-			got := s.Call(r)
-			judge.Require(got == answer(r), "Call(%d) returned %d, and the server's answer is %d", r, got, answer(r))
-		}
+type service struct {
+	*server.Server
+	watch         *judge.Object
+	who           string
+	calls, serves int
+}
+
+func start(s *judge.Scene, who string, inOrder bool) *service {
+	return &service{Server: server.New(), who: who, watch: judge.Watch(s, "New()", desk{inOrder: inOrder})}
+}
+
+// unusual is n, or now and then a number that code might give a meaning to.
+func unusual(s *judge.Scene, n int) int {
+	if s.Moves > 3 && s.OneIn(4) {
+		return judge.Pick(s, 0, 0, -1, n-1)
 	}
+	return n
 }
 
-// service returns a process that serves n requests, and shows each to see first.
-func service(s *server.Server, n int, see func(request int)) func() {
-	return func() {
-		for range n {
-			handled := 0
-			s.Serve(func(request int) int {
-				handled++
-				see(request)
-				return answer(request)
-			})
-			judge.Require(handled == 1, "Serve handled %d requests, and should handle one", handled)
-		}
+func (v *service) call(s *judge.Scene, who string) {
+	v.calls++
+	request := unusual(s, v.calls)
+	s.Do(who, v.watch.Call("Call", func(*judge.Call) any { return v.Call(request) }, request))
+}
+
+func (v *service) serve(s *judge.Scene, slow bool) {
+	v.serves++
+	answer := unusual(s, 100+v.serves)
+	s.Do(v.who, v.watch.Call("Serve", func(c *judge.Call) any {
+		v.Serve(func(request int) int { c.Callback("handle", request); return answer })
+		return nil
+	}).With(answer).Slow(slow))
+}
+
+type name string
+
+func (n name) String() string { return string(n) }
+
+func play(s *judge.Scene, t trouble) {
+	who := "server"
+	services := judge.Some(s, func() *service {
+		defer func() { who = "server2" }()
+		return start(s, who, t.inOrder)
+	})
+	if !s.Large {
+		s.Cast = min(s.Cast, 5)
 	}
-}
-
-func anything(int) {}
-
-func reply() {
-	s := server.New()
-	judge.Arrive("server", service(s, 1, anything))
-	judge.Spawn("client", client(s, 1))
-	judge.Join()
-
-	s = server.New()
-	judge.Arrive("client", client(s, 2, 3, 4))
-	judge.Spawn("server", service(s, 3, anything))
-}
-
-func clients() {
-	s := server.New()
-	judge.Spawn("server", service(s, 4, anything))
-	judge.Spawn("client1", client(s, 1, 2))
-	judge.Spawn("client2", client(s, 3))
-	judge.Spawn("client3", client(s, 4))
-}
-
-func busy() {
-	s := server.New()
-	goOn := sys.CreateSem("go on", 0)
-	turn := 0
-	judge.Arrive("server", service(s, 3, func(request int) {
-		turn++
-		judge.Require(request == turn, "request %d was served before request %d", request, turn)
-		if turn == 1 {
-			goOn.Wait()
+	s.Play(func() {
+		v := judge.Pick(s, services...)
+		if v.calls-v.serves > s.Cast || v.serves <= v.calls && !s.Lean() {
+			v.serve(s, t.slow && s.OneIn(2))
+		} else {
+			v.call(s, s.Anyone())
 		}
-	}))
-	for i := 1; i <= 3; i++ {
-		judge.Arrive(fmt.Sprint("client", i), client(s, i))
-	}
-	goOn.Signal()
+		if t.stray && s.OneIn(2) {
+			if s.OneIn(int(s.Pace)) {
+				s.Settle()
+			}
+			who := judge.Pick(s, v.who, judge.Name(s.Intn(s.Cast)), judge.Name(s.Intn(s.Cast)))
+			p := s.Process(who)
+			s.Do("stranger", v.watch.Plain("sys.Wakeup", func() { sys.Wakeup(p) }, name(who)))
+		}
+	}, func() bool {
+		for _, v := range services {
+			if v.serves < v.calls {
+				v.serve(s, t.slow && s.OneIn(3))
+				return true
+			} else if v.calls < v.serves {
+				v.call(s, s.Anyone())
+				return true
+			}
+		}
+		return false
+	})
 }
 
-func stray() {
-	s := server.New()
-	goOn := sys.CreateSem("go on", 0)
-	p := judge.Arrive("server", service(s, 1, func(int) { goOn.Wait() }))
-	sys.Wakeup(p)
-	judge.Settle()
-	p = judge.Arrive("client", client(s, 1))
-	sys.Wakeup(p)
-	judge.Settle()
-	sys.Wakeup(p)
-	goOn.Signal()
+func busy(s *judge.Scene) {
+	if s.Swells {
+		play(s, trouble{inOrder: true})
+		return
+	} else if !s.Large {
+		s.Cast, s.Pace = max(s.Cast, 4), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
+		play(s, trouble{slow: true, inOrder: true})
+		return
+	}
+	v := start(s, "server", true)
+	for i := range s.Many {
+		v.call(s, judge.Name(i))
+		s.Settle()
+	}
+	for range s.Many {
+		v.serve(s, false)
+		s.Settle()
+	}
 }

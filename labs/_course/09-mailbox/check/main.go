@@ -1,8 +1,8 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
 	"fmt"
-	"slices"
 
 	mailbox "lab"
 
@@ -10,82 +10,147 @@ import (
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"deliver": deliver, "topics": topics, "crowd": crowd, "close": closing})
+	judge.Main(judge.Scenarios{
+		"deliver": judge.Generated(func(s *judge.Scene) {
+			play(s, []string{"news"}, false, func(sends bool) string {
+				if sends {
+					return "sender"
+				}
+				return "receiver"
+			})
+		}),
+		"topics": judge.Generated(func(s *judge.Scene) {
+			if s.Pace = judge.Settled; s.Swells {
+				play(s, []string{"news"}, false, anyone(s))
+			} else if s.Large {
+				flood(s, false)
+			} else {
+				play(s, someTopics(s, 3), false, anyone(s))
+			}
+		}),
+		"crowd": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Pick(s, judge.Pairs, judge.Bursts, judge.Rush)
+			play(s, someTopics(s, s.Between(1, 2)), false, anyone(s))
+		}),
+		"close": judge.Generated(func(s *judge.Scene) {
+			if s.Cast = min(s.Cast+1, 7); s.Large {
+				flood(s, true)
+			} else {
+				play(s, someTopics(s, s.Between(1, 3)), true, anyone(s))
+			}
+		}),
+	})
 }
 
-func sender(m *mailbox.Mailbox, topic string, texts ...string) func() {
-	return func() {
-		for _, text := range texts {
-			judge.Require(m.Send(topic, text), "an open mailbox refused a message")
+func anyone(s *judge.Scene) func(bool) string { return func(bool) string { return s.Anyone() } }
+
+// someTopics returns n topics, which may be much alike.
+func someTopics(s *judge.Scene, n int) []string {
+	plain := []string{"news", "sport", "jobs"}
+	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
+}
+
+type office struct {
+	*mailbox.Mailbox
+	*judge.Scene
+	watch  *judge.Object
+	closed bool
+}
+
+func newOffice(s *judge.Scene) *office {
+	return &office{Mailbox: mailbox.New(), Scene: s, watch: judge.Watch(s, "New()", box{})}
+}
+
+func (o *office) call(sends bool, topic string) *judge.Call {
+	if !sends {
+		return o.watch.Call("Receive", func(*judge.Call) any {
+			text, ok := o.Receive(topic)
+			if !ok {
+				text = "" // it may be anything
+			}
+			return receipt{text, ok}
+		}, topic)
+	}
+	text := fmt.Sprint("m", len(letters)+1)
+	if o.Moves > 3 && o.OneIn(4) {
+		text = judge.Pick(o.Scene, "", "", "b:c d", fmt.Sprint("m", len(letters)))
+	}
+	letters = append(letters, letter{topic, text})
+	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)
+}
+
+func (o *office) close() {
+	o.closed = true
+	o.Do("closer", o.watch.Plain("Close", o.Close))
+}
+
+func play(s *judge.Scene, topics []string, closes bool, who func(sends bool) string) {
+	type line struct {
+		*office
+		topic   string
+		backlog int // Sends less Receives
+	}
+	var lines []*line
+	for _, o := range judge.Some(s, func() *office { return newOffice(s) }) {
+		for _, topic := range topics {
+			lines = append(lines, &line{office: o, topic: topic})
 		}
 	}
-}
-
-func receiver(m *mailbox.Mailbox, topic string, texts ...string) func() {
-	return func() {
-		for _, want := range texts {
-			got, ok := m.Receive(topic)
-			judge.Require(ok && got == want, "Receive(%q) returned %q, %v; the oldest message is %q", topic, got, ok, want)
+	waiting := 0
+	do := func(l *line, sends bool) {
+		waiting -= max(-l.backlog, 0)
+		if l.backlog--; sends {
+			l.backlog += 2
 		}
+		waiting += max(-l.backlog, 0)
+		s.Do(who(sends), l.call(sends, l.topic))
 	}
-}
-
-func deliver() {
-	m := mailbox.New()
-	p := judge.Arrive("sender", sender(m, "news", "one", "", "three"))
-	judge.Require(judge.Done(p), "Send waits for a receiver")
-	judge.Spawn("receiver", receiver(m, "news", "one", "", "three", "four", "five"))
-	judge.Spawn("sender", sender(m, "news", "four", "five"))
-}
-
-func topics() {
-	m := mailbox.New()
-	judge.Arrive("news reader", receiver(m, "news", "election"))
-	fan := judge.Arrive("sport reader", receiver(m, "sport", "goal"))
-	sender(m, "weather", "rain")()
-	sender(m, "sport", "goal")()
-	judge.Settle()
-	judge.Require(judge.Done(fan), "the sport reader still waits, though its message has come")
-	sender(m, "news", "election")()
-	receiver(m, "weather", "rain")()
-}
-
-func crowd() {
-	m := mailbox.New()
-	var got [2]string
-	for i := range got {
-		judge.Spawn(fmt.Sprint("receiver", i+1), func() { got[i], _ = m.Receive("jobs") })
-		judge.Spawn(fmt.Sprint("sender", i+1), sender(m, "jobs", fmt.Sprint("job", i+1)))
+	closeAt := s.Intn(s.Moves + 1)
+	if s.Lasting {
+		closeAt /= 8
 	}
-	judge.Join()
-	texts := slices.Sorted(slices.Values(got[:]))
-	judge.Require(slices.Equal(texts, []string{"job1", "job2"}), "job1 and job2 were sent, and %q received", texts)
-}
-
-func closing() {
-	m := mailbox.New()
-	nothing := func(topic string) func() {
-		return func() {
-			text, ok := m.Receive(topic)
-			judge.Require(!ok, "Receive(%q) made up the message %q", topic, text)
+	s.Play(func() {
+		l := judge.Pick(s, lines...)
+		if closeAt--; closes && closeAt == -1 {
+			l.close()
+		} else {
+			do(l, (l.backlog < 4 || s.Large) && (waiting >= s.Cast-1 || s.Lean()))
 		}
-	}
-	sender(m, "late", "kept")()
-	judge.Spawn("receiver1", nothing("news"))
-	judge.Spawn("receiver2", nothing("news"))
-	judge.Arrive("receiver3", nothing("sport"))
-	m.Close()
-	judge.Require(!m.Send("late", "refused"), "a closed mailbox accepted a message")
-	receiver(m, "late", "kept")()
-	nothing("late")()
-	nothing("unheard of")()
-	judge.Join()
+	}, func() bool {
+		for _, l := range lines {
+			if closes && !l.closed {
+				l.close()
+				return true
+			} else if l.backlog > 0 || l.backlog < 0 && !closes {
+				do(l, l.backlog < 0)
+				return true
+			}
+		}
+		return false
+	})
+}
 
-	m = mailbox.New()
-	var accepted, received bool
-	judge.Spawn("sender", func() { accepted = m.Send("news", "last") })
-	judge.Spawn("receiver", func() { _, received = m.Receive("news") })
-	judge.Spawn("closer", m.Close)
-	judge.Join()
-	judge.Require(accepted == received, "Send returned %v, but Receive returned %v", accepted, received)
+// flood has many messages wait, and then many receivers, on one topic and then on one each.
+func flood(s *judge.Scene, closes bool) {
+	for _, topic := range []func(int) string{
+		func(int) string { return "news" },
+		func(i int) string { return fmt.Sprint("topic ", i) },
+	} {
+		o := newOffice(s)
+		for i := range 2 * s.Many {
+			s.Do("sender", o.call(i < s.Many, topic(i%s.Many)))
+		}
+		s.Settle()
+		for i := range s.Many {
+			s.Do(judge.Name(i), o.call(false, topic(i)))
+		}
+		if s.Settle(); closes {
+			o.close()
+		}
+		for i := range s.Many {
+			s.Settle()
+			s.Do("sender", o.call(true, topic(i)))
+		}
+		s.Settle()
+	}
 }

@@ -1,135 +1,150 @@
+// These are the scenarios. The rules that they are judged by are in model.go.
 package main
 
 import (
 	"fmt"
-	"sync/atomic"
 
 	monitor "lab"
 
 	"pvos/labs/judge"
-	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"wait": wait, "signal": signal, "broadcast": broadcast, "theft": theft})
-}
-
-// A room watches who is inside the student's monitor.
-type room struct {
-	*monitor.Monitor
-	taken atomic.Bool
-}
-
-func newRoom() *room { return &room{Monitor: monitor.New()} }
-
-func (r *room) arrive() { judge.Require(!r.taken.Swap(true), "two processes are inside the monitor") }
-
-func (r *room) inside(body func()) func() {
-	return func() {
-		r.Enter()
-		r.arrive()
-		body()
-		r.taken.Store(false)
-		r.Leave()
-	}
-}
-
-func (r *room) wait(c *monitor.Cond) {
-	r.taken.Store(false)
-	c.Wait()
-	r.arrive()
-}
-
-func (r *room) waiter(name string, c *monitor.Cond) sys.Process {
-	return judge.Arrive(name, r.inside(func() { r.wait(c) }))
-}
-
-func wait() {
-	r := newRoom()
-	c := r.NewCond()
-	p := r.waiter("waiter", c)
-	judge.Require(!judge.Done(p), "Wait returned with no Signal")
-	r.inside(func() {
-		c.Signal()
-		judge.Settle()
-	})()
-	judge.Join()
-
-	notEmpty := r.NewCond()
-	items := 0
-	for i := range 2 {
-		judge.Spawn(fmt.Sprint("consumer", i+1), r.inside(func() {
-			for items == 0 {
-				r.wait(notEmpty)
-			}
-			items--
-		}))
-	}
-	judge.Spawn("producer", func() {
-		for range 2 {
-			r.inside(func() {
-				notEmpty.Signal()
-				items++
-			})()
-		}
+	judge.Main(judge.Scenarios{
+		"wait": judge.Generated(func(s *judge.Scene) {
+			s.Cast = min(s.Cast, 4)
+			play(s, 1, true, "Signal")
+		}),
+		"signal": judge.Generated(func(s *judge.Scene) {
+			s.Cast, s.Pace = min(s.Cast+1, 7), judge.Settled
+			play(s, s.Between(1, 3), false, "Signal")
+		}),
+		"broadcast": judge.Generated(broadcast),
+		"theft": judge.Generated(func(s *judge.Scene) {
+			s.Pace = judge.Pick(s, judge.Pairs, judge.Bursts, judge.Rush, judge.Rush)
+			play(s, judge.Pick(s, 1, 1, 2), false, "Signal", "Signal", "Broadcast")
+		}),
 	})
 }
 
-func signal() {
-	r := newRoom()
-	c, other := r.NewCond(), r.NewCond()
-	r.inside(c.Signal)()
-	bystander := r.waiter("bystander", other)
-	first, second := r.waiter("first", c), r.waiter("second", c)
-	judge.Require(!judge.Done(first) && !judge.Done(bystander), "Wait returned for a Signal that came before it")
-	r.inside(c.Signal)()
-	judge.Settle()
-	judge.Require(!judge.Done(bystander), "Signal woke a process that waits on another condition")
-	judge.Require(judge.Done(first) && !judge.Done(second), "Signal should wake the first waiter, and only that one")
-	r.inside(func() {
-		c.Signal()
-		c.Signal()
-		other.Signal()
-	})()
-	judge.Join()
-	late := r.waiter("late", c)
-	judge.Require(!judge.Done(late), "Wait returned for a Signal that came before it")
-	r.inside(c.Signal)()
+type room struct {
+	*monitor.Monitor
+	watch *judge.Object
+	conds []*cond
 }
 
-func broadcast() {
-	r := newRoom()
-	c := r.NewCond()
-	for range 2 {
-		waiters := []sys.Process{r.waiter("first", c), r.waiter("second", c), r.waiter("third", c)}
-		for _, p := range waiters {
-			judge.Require(!judge.Done(p), "%v was woken by a Broadcast that came before its Wait", p)
-		}
-		r.inside(c.Broadcast)()
-		judge.Settle()
-		for _, p := range waiters {
-			judge.Require(judge.Done(p), "%v still waits after a Broadcast", p)
-		}
+type cond struct {
+	*monitor.Cond
+	name    string
+	waiters int // about
+}
+
+func (c *cond) String() string { return c.name }
+
+func newRoom(s *judge.Scene, conds int) *room {
+	r := &room{Monitor: monitor.New(), watch: judge.Watch(s, "New()", rules{})}
+	for i := range conds {
+		r.conds = append(r.conds, &cond{Cond: r.NewCond(), name: fmt.Sprint("c", i+1)})
 	}
+	return r
 }
 
-// theft has two processes take turns. Each wakes the other and at once waits on
-// the same condition.
-func theft() {
-	for _, wake := range []func(*monitor.Cond){(*monitor.Cond).Signal, (*monitor.Cond).Broadcast} {
-		r := newRoom()
-		c := r.NewCond()
-		last := ""
-		for _, name := range []string{"ping", "pong"} {
-			judge.Spawn(name, r.inside(func() {
-				last = name
-				wake(c)
-				r.wait(c)
-				judge.Require(last != name, "%s took the wakeup that it had sent to the other", name)
-				last = name
-				wake(c)
-			}))
+func (r *room) enter() *judge.Call { return r.watch.Plain("Enter", r.Enter) }
+func (r *room) leave() *judge.Call { return r.watch.Plain("Leave", r.Leave) }
+
+func (r *room) call(op string, c *cond) *judge.Call {
+	run := c.Wait
+	switch c.waiters++; op {
+	case "Signal":
+		run, c.waiters = c.Signal, max(c.waiters-2, 0)
+	case "Broadcast":
+		run, c.waiters = c.Broadcast, 0
+	}
+	return r.watch.Plain(op, run, c).With(c)
+}
+
+// play has processes visit: each wakes others, or waits, or both, and may stay
+// inside for a while. If lone, only one of them ever waits.
+func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
+	rooms := judge.Some(s, func() *room { return newRoom(s, conds) })
+	var stayer string
+	var leave *judge.Call
+	letOut := func() bool {
+		if leave == nil {
+			return false
 		}
-		judge.Join()
+		s.Do(stayer, leave)
+		leave = nil
+		return true
+	}
+	s.Play(func() {
+		who, r := s.Anyone(), judge.Pick(s, rooms...)
+		if (who == stayer || s.OneIn(2)) && letOut() {
+			return
+		}
+		c := judge.Pick(s, r.conds...)
+		if !s.Idle(who) && (s.Pace == judge.Settled || s.Moves > 20) { // they all wait
+			s.Do("waker", r.enter(), r.call(judge.Pick(s, wakes...), c), r.leave())
+			return
+		}
+		s.Do(who, r.enter())
+		waits := (!lone || who == judge.Name(0)) && c.waiters < s.Cast-1 && (s.Lean() || c.waiters == 0 && s.OneIn(2))
+		for n := judge.Pick(s, 1, 1, 2, 3); n > 0 && (!waits || s.OneIn(4)); n-- {
+			s.Do(who, r.call(judge.Pick(s, wakes...), judge.Pick(s, c, c, judge.Pick(s, r.conds...))))
+		}
+		if waits {
+			s.Do(who, r.call("Wait", c))
+			if s.OneIn(4) {
+				s.Do(who, r.call(judge.Pick(s, wakes...), c))
+			}
+		}
+		if leave == nil && s.OneIn(4) {
+			stayer, leave = who, r.leave()
+		} else {
+			s.Do(who, r.leave())
+		}
+	}, func() bool {
+		for _, r := range rooms {
+			for _, c := range r.conds {
+				if leave == nil && c.waiters > 0 {
+					s.Do("waker", r.enter(), r.call(judge.Pick(s, wakes...), c), r.leave())
+					return true
+				}
+			}
+		}
+		return letOut()
+	})
+}
+
+func broadcast(s *judge.Scene) {
+	if !s.Large {
+		s.Cast, s.Pace = min(s.Cast+1, 7), judge.Settled
+		play(s, s.Between(1, 2), false, "Broadcast", "Broadcast", "Signal")
+		return
+	} else if s.Swells {
+		r := newRoom(s, 1)
+		s.Play(func() {
+			if c := r.conds[0]; c.waiters < s.Many && s.Lean() {
+				s.Do(s.Anyone(), r.enter(), r.call("Wait", c), r.leave())
+			} else {
+				s.Do("waker", r.enter(), r.call("Signal", c), r.leave())
+			}
+		}, nil)
+		s.Do("waker", r.enter(), r.call("Broadcast", r.conds[0]), r.leave())
+		return
+	}
+	// Many wait on one condition, and then each on its own.
+	r := newRoom(s, s.Many)
+	for _, conds := range [][]*cond{r.conds[:1], r.conds} {
+		for i := range s.Many {
+			s.Do(judge.Name(i), r.enter(), r.call("Wait", conds[i%len(conds)]), r.leave())
+		}
+		s.Settle()
+		for i, c := range conds {
+			if s.Do("waker", r.enter(), r.call("Signal", c), r.call("Broadcast", c), r.leave()); i%16 == 0 {
+				s.Settle()
+			}
+		}
+		s.Settle()
 	}
 }

@@ -1,0 +1,155 @@
+package lab
+
+import (
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/explore"
+	"pvos/internal/host/image"
+)
+
+// The most lines of each kind, so that a failure fits on about a screen.
+const (
+	mostCalls   = 6
+	mostSteps   = 9
+	mostWaiting = 2
+)
+
+func storyStyle(o Options) explore.Style {
+	checks := filepath.Join(o.Dir, checkDir)
+	return explore.Style{
+		Width: o.Width - len(indent), Rows: mostSteps, Until: untilBlamed,
+		Hide: func(at image.Location) bool { return filepath.Dir(at.File) == checks },
+	}
+}
+
+// untilBlamed returns how many remarks lead up to the fault, which the judge finds only at the next lull.
+func untilBlamed(remarks []explore.Remark) int {
+	events := 0
+	if n := len(remarks); n > 0 && strings.HasPrefix(remarks[n-1].Text, abi.Blames) {
+		events, _ = strconv.Atoi(remarks[n-1].Text[len(abi.Blames):])
+	}
+	for i, r := range remarks {
+		if strings.HasPrefix(r.Text, abi.Makes) {
+			continue
+		} else if events--; events == 0 {
+			return i + 1
+		}
+	}
+	return len(remarks)
+}
+
+var (
+	// Advice that does not apply, for a lab's bound is fixed, and what concerns only the checks.
+	needless = regexp.MustCompile(`(?m) \(if it only needs \w+, raise\s+-steps\)|panic: assertion failed: |^  main gets no further\n|^ +(.*/)?` + checkDir + `/\w+\.go:\d+:  .*\n`)
+
+	quotedLine = regexp.MustCompile(`(?m)^ +(.+\.go:\d+):  .*\n`)
+)
+
+// tell puts an explored failure into a line and a story.
+func tell(found *explore.Result, width int) (summary, story string) {
+	summary, ending := needless.ReplaceAllString(found.Message, ""), needless.ReplaceAllString(found.Ending, "")
+	var parts []string
+	switch quoted := quotedLine.FindAllStringSubmatch(ending, -1); {
+	case len(quoted) == 1 && (found.Verdict == explore.Panic || strings.Contains(summary, "loops without end")):
+		summary, parts, ending = quoted[0][1]+": "+summary, []string{"  " + strings.TrimLeft(quoted[0][0], " ")}, ""
+	case found.Verdict == explore.Panic: // the judge has said it all, but for where a call is stuck
+		if ending = ""; strings.Contains(summary, " still waits ") {
+			ending = waiting(found.Waiting, summary)
+		}
+	}
+	table := found.Table
+	if first, rest, _ := strings.Cut(table, ")\n"); strings.Contains(first, "left out") {
+		if table = "The last steps:\n" + rest; len(found.Remarks) > 0 {
+			parts = append(parts, "The calls:\n"+history(found.Remarks, width))
+		}
+	}
+	parts = slices.DeleteFunc(append(parts, table, ending), func(part string) bool { return part == "" })
+	return summary, strings.Join(parts, "\n")
+}
+
+// history lists what the judge remarked: the objects, and the last calls on them.
+// A line holds what one process did with no other in between, and a call that
+// returned within it is just written, with its result.
+func history(remarks []explore.Remark, width int) string {
+	type line struct {
+		who   string
+		deeds []string
+	}
+	var made []string
+	var lines []line
+	names := 0
+	for _, r := range remarks {
+		if object, ok := strings.CutPrefix(r.Text, abi.Makes); ok {
+			made = append(made, object)
+			continue
+		} else if len(lines) == 0 || lines[len(lines)-1].who != r.Who {
+			lines, names = append(lines, line{who: r.Who}), max(names, len(r.Who))
+		}
+		deeds := &lines[len(lines)-1].deeds
+		if n := len(*deeds) - 1; n >= 0 {
+			call, result, _ := strings.Cut(r.Text, " returns")
+			callback, ends := strings.CutSuffix(r.Text, " ends")
+			switch last := (*deeds)[n]; {
+			case last == "calls "+call && result != "":
+				*deeds, r.Text = (*deeds)[:n], call+" ="+result
+			case last == "calls "+call:
+				*deeds, r.Text = (*deeds)[:n], call
+			case ends && last == callback+" begins":
+				*deeds, r.Text = (*deeds)[:n], callback+" runs"
+			}
+		}
+		*deeds = append(*deeds, r.Text)
+	}
+
+	var b strings.Builder
+	if len(made) == 1 {
+		_, made[0], _ = strings.Cut(made[0], " = ")
+	}
+	if len(made) > 0 {
+		fmt.Fprintf(&b, "  %s\n", keepEnd("on "+strings.Join(made, ", "), width-2))
+	}
+	if skipped := len(lines) - mostCalls; skipped > 1 {
+		lines = lines[skipped:]
+		b.WriteString("  …\n")
+	}
+	for _, l := range lines {
+		fmt.Fprintf(&b, "  %-*s  %s\n", names, l.who, keepEnd(strings.Join(l.deeds, "; "), width-names-4))
+	}
+	return b.String()
+}
+
+func keepEnd(text string, width int) string {
+	if runes := []rune(text); len(runes) > width {
+		return "…" + string(runes[len(runes)-max(width-1, 0):])
+	}
+	return text
+}
+
+// waiting says where in the student's code processes are blocked, first the one that the summary is about.
+func waiting(all []explore.Wait, summary string) string {
+	var lines []string
+	for _, w := range all {
+		if !w.At.Own {
+			continue
+		}
+		line := fmt.Sprintf("%s %s, at %s:%d", w.Who, w.Doing, filepath.Base(w.At.File), w.At.Line)
+		if strings.HasPrefix(summary, w.Who+" ") {
+			lines = slices.Insert(lines, 0, line)
+		} else {
+			lines = append(lines, line)
+		}
+	}
+	if more := len(lines) - mostWaiting; more > 1 {
+		lines = append(lines[:mostWaiting], fmt.Sprintf("%d more wait too", more))
+	}
+	if len(lines) == 0 {
+		return ""
+	}
+	return "In the end " + strings.Join(lines, "; ") + ".\n"
+}

@@ -1,0 +1,253 @@
+package judge
+
+import (
+	"strconv"
+	"sync"
+
+	"pvos/internal/abi"
+	"pvos/sys"
+)
+
+// A Scene is one generated scenario. Its generator runs in main: it makes the
+// student's objects, and hands calls to named processes. Those run, in every
+// order that the explorer tries, only when the generator lets them Settle. At
+// that lull the models judge what has happened.
+type Scene struct {
+	Moves   int  // how many Play makes
+	Large   bool // it should use a size of Many
+	Swells  bool // it is Large, and set for Play to have a queue grow slowly to about Many, and shrink
+	Lasting bool // Play is long, and fails if semaphores pile up
+	Many    int  // from 50 to 120
+	Cast    int  // how many processes Anyone chooses from
+	Pace    Pace // of Play
+
+	random   uint64
+	lean     int // in eighths
+	explored bool
+
+	objects   []*Object
+	processes []*process
+	lulls     int
+	woken     []sys.Sem // to be signalled at the next Settle
+	start     sys.Sem   // if several are, they wait here for each other
+	together  bool
+
+	lock       sync.Mutex // of what follows; under the explorer one process runs at a time
+	log        []Event    // since the last lull
+	events     int
+	slow       []*Call
+	semaphores int // the judge's own
+}
+
+// Generated makes a scenario of a generator. Under the explorer each schedule
+// plays another; an ordinary run plays one.
+func Generated(generate func(*Scene)) func() {
+	return func() {
+		s := &Scene{random: luck(), explored: explored()}
+		if !s.explored {
+			s.random = abi.Mix(uint64(uptime()))
+		}
+		scale, moves := abi.Scenario(s.random).Parts()
+		s.Moves, s.Large, s.Lasting = moves, scale == abi.Large, scale == abi.Lasting
+		s.Many, s.Cast = min(max(moves, 50), 120), min(s.Between(2, 1+max(moves*3/4, 1))+s.Intn(2), len(names))
+		s.Pace, s.lean = Pick(s, Settled, Settled, Pairs, Bursts, Rush), s.Between(2, 6)
+		if s.Swells = s.Large && s.Many < 100; s.Swells {
+			s.Moves, s.Cast, s.Pace, s.lean = 3*s.Many, s.Many, Settled, 6
+		} else if s.Lasting {
+			s.Moves *= 8
+		}
+		generate(s)
+		s.finish()
+	}
+}
+
+// luck returns the schedule's abi.Scenario, because the explorer has a probe on it.
+//
+//go:noinline
+func luck() uint64 { return 0 }
+
+func (s *Scene) object(made string) *Object {
+	o := &Object{scene: s, name: string(rune('a' + len(s.objects)%26))}
+	if len(s.objects) >= 26 {
+		o.name += strconv.Itoa(len(s.objects) / 26)
+	}
+	s.objects = append(s.objects, o)
+	remark(abi.Makes+o.name+" = "+made, false)
+	return o
+}
+
+// A process makes the calls that it is given, one after another.
+type process struct {
+	sys.Process
+	name   string
+	number int
+	bell   sys.Sem
+	calls  []*Call // the first is under way, unless it rests
+	rests  bool
+}
+
+func (s *Scene) process(name string) *process {
+	for _, p := range s.processes {
+		if p.name == name {
+			return p
+		}
+	}
+	p := &process{name: name, number: len(s.processes), bell: s.semaphore(name), rests: true}
+	s.processes = append(s.processes, p)
+	p.Process = sys.Spawn(name, func() {
+		for s.await(p.bell) {
+			for ; len(p.calls) > 0; p.calls = p.calls[1:] {
+				p.calls[0].perform()
+			}
+			p.rests = true
+		}
+	})
+	return p
+}
+
+// Process returns the process of that name.
+func (s *Scene) Process(who string) sys.Process { return s.process(who).Process }
+
+// Do gives calls to a process, which makes them after those that it has.
+func (s *Scene) Do(who string, calls ...*Call) {
+	p := s.process(who)
+	for _, c := range calls {
+		c.by, c.text = p, c.describe()
+		p.calls = append(p.calls, c)
+	}
+	if p.rests {
+		p.rests, s.woken = false, append(s.woken, p.bell)
+	}
+}
+
+// Idle reports whether a process has made all the calls that it was given.
+func (s *Scene) Idle(who string) bool {
+	for _, p := range s.processes {
+		if p.name == who {
+			return p.rests
+		}
+	}
+	return true
+}
+
+// Release lets one of the slow callbacks end, and reports whether there was any.
+func (s *Scene) Release() bool {
+	if len(s.slow) == 0 {
+		return false
+	}
+	i := s.Intn(len(s.slow))
+	c := s.slow[i]
+	s.slow = append(s.slow[:i], s.slow[i+1:]...)
+	c.held, s.woken = false, append(s.woken, c.gate)
+	return true
+}
+
+// Settle lets the processes run until none can, and has the models judge that.
+func (s *Scene) Settle() {
+	if len(s.woken) == 0 {
+		return
+	}
+	if s.together = len(s.woken) > 1; s.together {
+		s.start = s.semaphore("start")
+	}
+	for _, bell := range s.woken {
+		bell.Signal()
+	}
+	if s.together { // one step frees them all, so that none has a head start
+		s.quiet()
+		s.discard(s.start)
+	}
+	s.woken = s.woken[:0]
+	s.quiet()
+	s.judge()
+}
+
+// await reports false if the semaphore is deleted.
+func (s *Scene) await(bell sys.Sem) bool {
+	if bell.WaitFor(sys.Forever) != nil {
+		return false
+	}
+	if s.together {
+		s.start.WaitFor(sys.Forever)
+	}
+	return true
+}
+
+func (s *Scene) quiet() {
+	if s.explored {
+		explorerSettles()
+		return
+	}
+	var all []sys.Process
+	for _, p := range s.processes {
+		all = append(all, p.Process)
+	}
+	pollUntilSettled(all)
+}
+
+func (s *Scene) judge() {
+	for _, e := range s.log {
+		e.object.add(e)
+		if e.Kind == Begins && e.held {
+			s.slow = append(s.slow, e.Call)
+		}
+	}
+	s.log = s.log[:0]
+	s.lulls++
+	for _, p := range s.processes {
+		if !p.rests && !p.calls[0].held && !s.Large { // a small scenario finds it as well
+			state := p.State()
+			Require(state != sys.Ready && state != sys.Running, "%s waits by spinning in %v; a process that cannot go on must block", p.name, p.calls[0])
+		}
+	}
+	for _, o := range s.objects {
+		if len(o.pending) > 0 {
+			o.add(Event{Kind: lull})
+		}
+		if fault := o.explain(); fault != nil {
+			if fault.number != 0 { // the story should end there
+				remark(abi.Blames+strconv.Itoa(fault.number), false)
+			}
+			Require(false, "%v", fault)
+		}
+	}
+}
+
+// finish ends what is slow, and dismisses the processes that rest.
+func (s *Scene) finish() {
+	for s.Settle(); s.Release(); {
+		s.Settle()
+	}
+	for _, p := range s.processes {
+		if p.rests {
+			s.discard(p.bell)
+		}
+	}
+}
+
+func (s *Scene) locked(f func()) {
+	if !s.explored {
+		s.lock.Lock()
+		defer s.lock.Unlock()
+	}
+	f()
+}
+
+// record follows the event's remark, and there are no others but an object's.
+func (s *Scene) record(e Event) {
+	s.locked(func() {
+		s.events++
+		e.number = s.events
+		s.log = append(s.log, e)
+	})
+}
+
+func (s *Scene) semaphore(name string) sys.Sem {
+	s.locked(func() { s.semaphores++ })
+	return sys.CreateSem(name, 0)
+}
+
+func (s *Scene) discard(sem sys.Sem) {
+	s.locked(func() { s.semaphores-- })
+	sem.Delete()
+}
