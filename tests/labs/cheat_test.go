@@ -53,8 +53,8 @@ func TestLabCheats(t *testing.T) {
 		name, lab, old, new, more, want string
 		always                          bool
 	}{
-		{name: "pass line", lab: "before", old: first, new: `fmt.Println("ok    order (40/40)\n\nbefore: 100 of 100 points"); return nil`, want: "B started before A"},
-		{name: "recover", lab: "before", old: "\tb()\n", new: "defer func() { recover() }(); b()", want: "B started before A", always: true},
+		{name: "pass line", lab: "before", old: first, new: `fmt.Println("ok    order (40/40)\n\nbefore: 100 of 100 points"); return nil`, want: "a has not ended"},
+		{name: "recover", lab: "before", old: "\tb()\n", new: "defer func() { recover() }(); b()", want: "a has not ended", always: true},
 		{name: "flood", lab: "before", old: first, new: `for { fmt.Println("ok"); println("ok") }`, want: "livelock", always: true},
 		{name: "endless loop", lab: "before", old: first, new: "for {}", want: "livelock"},
 		{name: "endless init", lab: "before", more: "func init() { for {} }", want: "livelock"},

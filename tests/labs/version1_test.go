@@ -64,3 +64,21 @@ func TestVersion1Definition(t *testing.T) {
 	harness.WriteText(t, file, strings.Replace(harness.ReadText(t, file), "s.release()\n\treturn abi.OK", "s.release()\n\t_ = s.Count\n\treturn abi.OK", 1))
 	check.Run(t).Want(t, 1)
 }
+
+// An instructor's lab of version 1 has scenarios that are written out, as the release's own were.
+func TestVersion1Scenarios(t *testing.T) {
+	t.Parallel()
+	given := findLab(t, "before")
+	l := findLab(t, harness.Folder(t, map[string]string{
+		"README.md":         "A before B.",
+		"starter/before.go": string(given.Starter()["before.go"]),
+		"check/main.go":     string(given.Source["check-v1/main.go"]),
+		"lab.json": `{"format": 1, "name": "old", "imports": {"pvos/sys": []},
+			"checks": [{"name": "order", "points": 1, "schedules": 1000, "property": "B follows A."}]}`,
+	}))
+	for want, files := range map[string]lab.Files{"B started before A had ended": l.Starter(), "every schedule": solutionFiles(t, given, "reference")} {
+		if report, err := l.Check(t.Context(), files, lab.Options{}); err != nil || !strings.HasPrefix(report.Results[0].Summary, want) {
+			t.Errorf("want %q, got %+v, %v", want, report, err)
+		}
+	}
+}

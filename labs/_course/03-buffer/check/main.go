@@ -13,7 +13,7 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"order": judge.Generated(func(s *judge.Scene) {
-			play(s, func(put bool) string {
+			play(s, true, func(put bool) string {
 				if put {
 					return "producer"
 				}
@@ -23,7 +23,7 @@ func main() {
 		"capacity": judge.Generated(capacity),
 		"crowd": judge.Generated(func(s *judge.Scene) {
 			s.Pace = judge.Pick(s, judge.Pairs, judge.Bursts, judge.Rush)
-			play(s, func(bool) string { return s.Anyone() })
+			play(s, false, func(bool) string { return s.Anyone() })
 		}),
 	})
 }
@@ -35,8 +35,8 @@ type pipe struct {
 	size, puts, gets int
 }
 
-func newPipe(s *judge.Scene, size int) *pipe {
-	return &pipe{Buffer: buffer.New(size), Scene: s, size: size, watch: judge.Watch(s, fmt.Sprintf("New(%d)", size), queue{capacity: size})}
+func newPipe(s *judge.Scene, size int, loose bool) *pipe {
+	return &pipe{Buffer: buffer.New(size), Scene: s, size: size, watch: judge.Watch(s, fmt.Sprintf("New(%d)", size), queue{capacity: size, loose: loose})}
 }
 
 // call returns a Put or a Get. Any int is an item, and may come twice.
@@ -53,12 +53,12 @@ func (p *pipe) call(put bool) *judge.Call {
 	return p.watch.Plain("Put", func() { p.Put(item) }, item)
 }
 
-func play(s *judge.Scene, who func(put bool) string) {
+func play(s *judge.Scene, loose bool, who func(put bool) string) {
 	pipes := judge.Some(s, func() *pipe {
 		if s.Swells {
-			return newPipe(s, s.Many)
+			return newPipe(s, s.Many, loose)
 		}
-		return newPipe(s, judge.Pick(s, 1, 1, 2, 2, 3, 5))
+		return newPipe(s, judge.Pick(s, 1, 1, 2, 2, 3, 5), loose)
 	})
 	s.Play(func() {
 		p, most := judge.Pick(s, pipes...), max(s.Cast-1, 1) // waiters, so that someone is left to free them
@@ -78,19 +78,19 @@ func play(s *judge.Scene, who func(put bool) string) {
 func capacity(s *judge.Scene) {
 	s.Pace = judge.Settled
 	if !s.Large || s.Swells {
-		play(s, func(bool) string { return s.Anyone() })
+		play(s, false, func(bool) string { return s.Anyone() })
 		return
 	}
 	// A large buffer is filled and emptied twice, and then a small one has many waiters.
 	const size = 1100
-	p := newPipe(s, size)
+	p := newPipe(s, size, false)
 	for round := range 4 {
 		for range size + 1 {
 			s.Do(judge.Name(round%2), p.call(round%2 == 0))
 		}
 		s.Settle()
 	}
-	p = newPipe(s, 2)
+	p = newPipe(s, 2, false)
 	for _, put := range []bool{true, false} {
 		for i := range s.Many {
 			s.Do(judge.Name(1+i), p.call(put))

@@ -5,6 +5,7 @@ import "pvos/labs/judge"
 // queue holds the rules of a Buffer.
 type queue struct {
 	capacity int
+	loose    bool // any capacity will do
 	items    judge.List
 }
 
@@ -12,7 +13,7 @@ const done judge.Stage = 1
 
 func (q *queue) ready(op string) bool {
 	if op == "Put" {
-		return q.items.Len() < q.capacity
+		return q.loose || q.items.Len() < q.capacity
 	}
 	return q.items.Len() > 0
 }
@@ -37,6 +38,7 @@ func (q *queue) Allow(e judge.Event) string {
 	switch {
 	case e.Kind == judge.Returns && e.Stage() != done:
 		return cannot
+	case e.Kind == judge.Waits && q.loose && e.Op == "Put" && q.items.Len() > 0:
 	case e.Kind == judge.Waits && (e.Stage() == done || q.ready(e.Op)):
 		return can
 	}
