@@ -15,8 +15,8 @@ import (
 
 // trap serves every trap but a kernel call: step 6 of the trap entry.
 func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
-	if hart.TakesTurns && !inKernel {
-		harts.Trap(h, cause)
+	if hart.TakesTurns && !inKernel && harts.Trap(h, cause, address) {
+		return
 	}
 	switch {
 	case inKernel:

@@ -62,6 +62,8 @@ func AuditAtRest() (top Priority, ready bool) {
 			riscv64.Panic("audit: a process is lost: it waits for nothing, and is neither on RL nor on a hart")
 		case placed && !stirs, t.Place == Running && Harts[t.Hart].PID != p:
 			riscv64.Panic("audit: a process runs, though its TCB says that it does not")
+		case t.Place == Running && t.Suspended && !Harts[t.Hart].fenced:
+			riscv64.Panic("audit: a process can still run the program's code, though its SUSPEND has returned")
 		case t.waiting != (t.Reason == abi.OnWakeup):
 			riscv64.Panic("audit: a TCB's waiting bit disagrees with whether it sleeps")
 		case t.waiting && t.wakeupWaiting:

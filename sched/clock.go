@@ -72,7 +72,7 @@ func (h *Hart) Tick() (over bool) {
 	for h.alarm <= now {
 		first := None
 		h.alarm = virt.Never
-		for p := Main; p < Threads(); p++ {
+		for p, end := Main, Threads(); p < end; p++ {
 			if at := p.TCB().Alarm(); at < h.alarm && hart.Peek(&p.TCB().Hart, "a thread that has moved sets its alarm anew") == h.ID {
 				first, h.alarm = p, at
 			}

@@ -184,7 +184,7 @@ func (h *Hart) bury(t *TCB) {
 
 	// Its children pass to its parent, so that an ancestor stays one.
 	Table[t.Parent.Slot()].children += t.children - 1
-	for p := Main; t.children > 0 && p < Threads(); p++ {
+	for p, end := Main, Threads(); t.children > 0 && p < end; p++ {
 		if child := p.TCB(); child.Handle != 0 && child.Parent == t.Handle {
 			child.Parent = t.Parent
 			t.children--

@@ -1,15 +1,18 @@
 package turns
 
 import (
+	"time"
+
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/qemu/virt"
 )
 
 const (
-	patience     = 400 // steps that a mover can be passed over
-	mostHastened = 4   // random moves of the clock: with more, the harts would only serve their timers
-	yieldsToTick = 8   // after so many, harts are taken to be waiting for the clock
+	patience     = 400                   // steps that a mover can be passed over
+	mostHastened = 4                     // random moves of the clock: with more, the harts would only serve their timers
+	horizon      = 10 * time.Millisecond // beyond which a timer is no part of a meeting
+	yieldsToTick = 8                     // after so many, harts are taken to be waiting for the clock
 )
 
 // chooseByPlan begins the next step of a hart, after any of the clock's.
@@ -19,7 +22,7 @@ func chooseByPlan() abi.Mover {
 			external = riscv64.Pending() & riscv64.External
 		}
 		due := nextTimer()
-		set := movers(due != virt.Never)
+		set := movers(due)
 		m, planned := plannedMover(set, due != virt.Never)
 		if !planned {
 			m = unplannedMover(set, due != virt.Never)
@@ -44,19 +47,19 @@ var sawClock bool
 
 // movers returns who can take the next step. If nobody can, it begins or ends a
 // meeting, or else the schedule.
-func movers(timed bool) abi.MoverSet {
+func movers(due virt.Time) abi.MoverSet {
 	if impatient {
 		schedule.yields++
 	}
-	set := able()
-	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting || !Exchange().Met)
+	set, timed := able(), due != virt.Never
+	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting && due < now.Add(horizon) || !Exchange().Met)
 	if id := schedule.drainer - 1; id < abi.Clock && schedule.steps-schedule.since[id] > patience {
 		harts[id].state, set = working, set|id.Set() // the others never finish
 	}
 	switch {
 	case timed && early:
 		return set | abi.Clock.Set()
-	case timed && clockIsDue() && schedule.begun:
+	case timed && clockIsDue() && schedule.begun && set != 0:
 		Exchange().Forced = true
 		return set | abi.Clock.Set()
 	case set != 0:
@@ -64,8 +67,12 @@ func movers(timed bool) abi.MoverSet {
 	case among(meeting) >= schedule.expected && release(meeting):
 		schedule.meeting = true
 		return able()
-	case release(resting):
-		schedule.meeting, schedule.ticks = false, 0
+	case schedule.meeting && among(spinning) == 0:
+		if schedule.meeting, schedule.ticks = false, 0; !release(resting) {
+			harts[0].ipi = true // to find that all are idle
+		}
+		return able()
+	case !schedule.meeting && release(resting):
 		return able()
 	case among(spinning) > 0:
 		hooks.Finish(abi.TurnsSpinning)

@@ -121,6 +121,9 @@ func Meet(n int, ticks uint8) bool {
 	return schedule.meeting
 }
 
+// Meeting reports whether one is going on.
+func Meeting() bool { return schedule.meeting }
+
 // Rest waits until the present meeting is over, or reports false as Meet does.
 func Rest() bool {
 	if schedule.meeting {
@@ -129,6 +132,9 @@ func Rest() bool {
 	}
 	return !schedule.meeting
 }
+
+// Resume returns to user mode as though there had been no trap.
+func Resume() { loadRealHart(self()) }
 
 // Drain lets the other harts finish what they are doing, for the program is about to end.
 func Drain() {

@@ -106,7 +106,7 @@ const (
 	TurnTick     // the clock moves to Value
 
 	TurnCall   // Size is the Call, Addr its argument, Value the process, PC its place in the program
-	TurnTrap   // Addr is the cause, Value the process if any, Size 1 for a system call
+	TurnTrap   // Addr is the cause, Value the process if any, Size 1 for a system call, and Before its number
 	TurnReturn // it is about to leave the kernel; Value is the process if any
 	TurnUser   // user mode runs, up to the next trap
 

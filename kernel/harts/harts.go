@@ -32,6 +32,7 @@ func Init(exchange, stacks abi.Addr, actors int, report func(*sched.Hart, abi.St
 	riscv64.SetFunc(&stuck, sched.Idle.Stuck)
 	riscv64.SetFunc(&sched.Idle.Stuck, settledOrStuck)
 	riscv64.SetFunc(&sched.Idle.Unstick, unstick)
+	riscv64.SetFunc(&sched.Clock.Quantum, quantum)
 	riscv64.SetFunc(&linux.OnExit, exit)
 	console.EndInput()
 	linux.Nap = 10 * time.Second // else most of a schedule with a timer in it would be sysmon's
@@ -49,7 +50,22 @@ var settlers struct {
 	begin bool
 }
 
-func settledOrStuck() bool { return settlers.n > 0 || stuck() }
+func settledOrStuck() bool {
+	if settlers.n == 0 || turns.Meeting() {
+		return !turns.Meeting() && stuck()
+	}
+	// Go's runtime must have finished its short sleeps too.
+	hart.Unwatched()
+	busy, soon := false, hart.Now().Add(time.Millisecond)
+	for p, end := sched.Main, sched.Threads(); p < end; p++ {
+		busy = busy || p.TCB().Place == sched.Parked && p.TCB().Alarm() < soon && !linux.Polling(p)
+	}
+	hart.Watched()
+	return !busy
+}
+
+// quantum is long, so that it is a wait's time limit that comes due next, if there is one.
+func quantum() time.Duration { return 100 * time.Millisecond }
 
 func unstick(h *sched.Hart) {
 	if settlers.n == 0 {
@@ -106,8 +122,17 @@ func Returned(h *sched.Hart, length uint64, from abi.Addr, c abi.Call, r abi.Res
 	}
 }
 
-// Trap sees any other trap from user mode first.
-func Trap(h *sched.Hart, cause riscv64.Cause) {
+// Trap sees any other trap from user mode first. It serves the first touch of a
+// page, which is no step: there are many, and they change nothing.
+func Trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr) (served bool) {
+	if turns.Explored() && cause.IsPageFault() && !linux.Stepping(h) && !vm.Mapped(address) {
+		hart.Unwatched()
+		served = vm.Touch(address, false) != 0
+		if hart.Watched(); served {
+			turns.Resume()
+			return true
+		}
+	}
 	e := abi.TurnEntry{Op: abi.TurnTrap, Addr: abi.Addr(cause), Value: uint64(h.Self().Handle), PC: h.Frame.PC + 1}
 	if cause == riscv64.Ecall {
 		e.Size, e.Before = 1, uint32(h.Frame.X[riscv64.A7])
@@ -115,6 +140,7 @@ func Trap(h *sched.Hart, cause riscv64.Cause) {
 	if turns.Log(e); e.Size == 1 && e.Before == linux.SysYield {
 		hart.Relax()
 	}
+	return false
 }
 
 func exit(h *sched.Hart, status abi.Status) {

@@ -39,6 +39,9 @@ func step(h *sched.Hart, sw *riscv64.Stateword) bool {
 	return true
 }
 
+// Stepping reports whether the hart was running such a copy.
+func Stepping(h *sched.Hart) bool { return stepping[h.ID] != 0 }
+
 // Stepped must see every exception first. It reports whether that was only the
 // end of a step. If the instruction faulted, it now seems to have where it belongs.
 func Stepped(h *sched.Hart) bool {

@@ -22,11 +22,11 @@ func ask(c abi.Call, a, b int) int {
 }
 
 // Meet keeps the caller's hart until n processes have called it, and all else
-// has come to rest. They then go on together, and the next timer comes due ticks
-// times, at any moment. That meeting lasts until every hart is idle or in Part.
+// has come to rest. They then go on together, and up to ticks time limits of under
+// 10 ms run out, each at any moment. That meeting lasts until every hart is idle or in Part.
 //
 // The systematic search varies only what happens in meetings, if a program has
-// any. That makes it small enough to exhaust.
+// any, and there only the order of the kernel's steps. That makes it small enough to exhaust.
 func Meet(n, ticks int) { ask(abi.CallMeet, n, ticks) }
 
 // Part keeps the caller's hart, and does nothing but serve its interrupts, until

@@ -167,7 +167,7 @@ func (s *search) runCase(ctx context.Context) error {
 func uncovered(met bool) []string {
 	timers := fmt.Sprintf("more than %d timer that comes due while a hart can go on", earlyTicks)
 	if met {
-		timers = "what lies outside the program's meetings"
+		timers = "what lies outside the program's meetings, or is shared in them by memory alone"
 	}
 	return []string{timers, "an interrupt in the middle of user mode's code", "memory that is weaker than sequentially consistent"}
 }

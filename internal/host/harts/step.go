@@ -22,7 +22,8 @@ type touch struct {
 }
 
 // A hart's IPI is the thing that has its number. All of user mode's memory is
-// one thing, since the explorer does not see what a program does with it.
+// one thing, since the explorer does not see what a program does with it. But
+// those who meet are taken to share it only through the kernel.
 const (
 	theClock abi.Addr = abi.MaxHarts + iota
 	userMemory
@@ -101,9 +102,14 @@ func (r *run) findSteps() {
 		case abi.TurnTick:
 			add(theClock, writes)
 		case abi.TurnUser:
-			add(userMemory, writes)
+			if r.met {
+				add(userMemory, reads)
+			} else {
+				add(userMemory, writes)
+			}
 		case abi.TurnTrap:
-			inSyscall[e.Mover] = e.Size == 1
+			const futex = 98
+			inSyscall[e.Mover] = e.Size == 1 && (!r.met || e.Before == futex)
 		case abi.TurnReturn, abi.TurnSleep:
 			inSyscall[e.Mover] = false
 		}

@@ -80,7 +80,7 @@ func (v *variables) at(addr abi.Addr, size int64) field {
 			}
 			f.typeName, offset, inner = "", offset-i*t.Type.Size(), t.Type
 		case *dwarf.StructType:
-			if offset == 0 && size > 1 && t.Size() <= size || strings.HasSuffix(t.StructName, "sched.Lock") || strings.Contains(t.StructName, "/atomic.") {
+			if offset == 0 && size > 1 && t.Size() <= size || t.StructName == "pvos/sched.Lock" || strings.HasPrefix(t.StructName, "pvos/arch/turns/atomic.") {
 				return f
 			}
 			for _, member := range t.Field {
