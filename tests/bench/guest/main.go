@@ -111,6 +111,8 @@ func contended() float64 {
 
 var workloads = map[string]func() float64{
 	"pair": pair, "trip": roundTrip, "crowded": crowdedTrip, "spawn": spawn, "first-spawn": firstSpawn, "contended": contended,
+	"mutex": mutexPair, "outranked": outrankedTrip, "wake": wakeUrgent,
+	"collect-25": collect(25), "collect-250": collect(250), "pairs": pairs(false), "loners": pairs(true),
 	"boot":   func() float64 { return 0 },
 	"settle": func() float64 { sys.Delay(300 * time.Millisecond); return 0 },
 	"idle":   func() float64 { sys.Delay(2 * time.Second); return 0 },
