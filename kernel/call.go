@@ -14,24 +14,23 @@ import (
 	"pvos/sem"
 )
 
-// call serves a kernel call: step 3 of the trap entry. It trusts no argument.
-//
-//go:nosplit
-func call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) (r abi.Result) {
+// setDirectCalls gives the trap entry the calls that a process makes most.
+func setDirectCalls(h *sched.Hart) {
+	h.OnDirectCalls([...]riscv64.Code{
+		abi.CallWait: riscv64.CodeOf(sem.Wait), abi.CallSignal: riscv64.CodeOf(sem.Signal),
+		abi.CallLock: riscv64.CodeOf(sem.Lock), abi.CallUnlock: riscv64.CodeOf(sem.Unlock),
+	}, riscv64.CodeOf((*sched.Hart).Preempt))
+}
+
+// call serves any kernel call: step 3 of the trap entry. It trusts no argument.
+func call(h *sched.Hart, a abi.Handle, b uint64, pointer, _ abi.Addr, c abi.Call) (r abi.Result) {
 	self := h.Self()
-	self.Site = site
-	switch {
-	case self.Lent || self.Handle == 0: // in this order: a spare on loan may be claimed at any moment
+	if self.Lent || self.Handle == 0 { // in this order: a spare on loan may be claimed at any moment
 		r = threadCall(h, a, b, pointer, c)
-	case c == abi.CallWait:
-		r = sem.Wait(h, a, virt.Never)
-	case c == abi.CallSignal:
-		r = sem.Signal(h, a)
-	case c == abi.CallLock:
-		r = sem.Lock(h, a, virt.Never)
-	case c == abi.CallUnlock:
-		r = sem.Unlock(h, a)
-	default:
+	} else {
+		if !sched.Checked && !explore.On { // those must see every call
+			self.Direct = riscv64.DirectCalls
+		}
 		r = processCall(h, a, b, pointer, c)
 	}
 	if sched.Checked {
@@ -66,6 +65,10 @@ func watchedCall(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, 
 
 func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call) abi.Result {
 	switch c {
+	case abi.CallWait:
+		return sem.Wait(h, a, virt.Never)
+	case abi.CallSignal:
+		return sem.Signal(h, a)
 	case abi.CallWaitFor:
 		if time.Duration(b) <= 0 {
 			return sem.TryWait(h, a, abi.EventWait)
@@ -119,6 +122,10 @@ func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.
 // priorityCall serves what the lecture does not have.
 func priorityCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call) abi.Result {
 	switch c {
+	case abi.CallLock:
+		return sem.Lock(h, a, virt.Never)
+	case abi.CallUnlock:
+		return sem.Unlock(h, a)
 	case abi.CallStartAt:
 		return h.StartAt(a, int64(b))
 	case abi.CallSetPriority:

@@ -108,6 +108,7 @@ func Run(h *sched.Hart) {
 	} else {
 		h.OnCall(riscv64.CodeOf(call))
 	}
+	setDirectCalls(h)
 	vm.Enter()
 	h.StartClock()
 	hart.Enable(riscv64.All)

@@ -11,6 +11,8 @@ import (
 //
 // The caller holds the lock of the queue that the process waits on, releases
 // it afterwards, and then calls Dispatch.
+//
+//go:nosplit
 func (h *Hart) Block(reason abi.Reason, object abi.Handle, expires virt.Time) {
 	t := h.Self()
 	t.lock.Acquire(RankTCB)
@@ -19,6 +21,8 @@ func (h *Hart) Block(reason abi.Reason, object abi.Handle, expires virt.Time) {
 }
 
 // block is Block for a caller that holds t's lock.
+//
+//go:nosplit
 func (h *Hart) block(t *TCB, reason abi.Reason, object abi.Handle, expires virt.Time) {
 	if Checked {
 		h.checkBlock(t)
@@ -35,6 +39,8 @@ func (h *Hart) block(t *TCB, reason abi.Reason, object abi.Handle, expires virt.
 
 // Wake ends the wait of p, which the caller has taken off its queue. The call
 // that p waits in returns result.
+//
+//go:nosplit
 func (h *Hart) Wake(p PID, result abi.Result) {
 	t := p.TCB()
 	t.lock.Acquire(RankTCB)
@@ -43,11 +49,13 @@ func (h *Hart) Wake(p PID, result abi.Result) {
 }
 
 // wake is Wake for a caller that holds t's lock.
+//
+//go:nosplit
 func (h *Hart) wake(t *TCB, result abi.Result) {
 	if Checked {
 		checkWake(t)
 	}
-	if Tracing {
+	if h.tracing {
 		h.traceWake(t, result)
 	}
 	t.Reason = abi.NotWaiting

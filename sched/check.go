@@ -19,26 +19,38 @@ var rankNames = [ranks]string{
 
 func (l *Lock) checkedAcquire(rank Rank) {
 	h := Here()
-	for held := rank; held < ranks; held++ {
+	for held := rank; locksChecked && held < ranks; held++ {
 		if h.holds[held] {
 			riscv64.Panic("lock order: hart ", h.ID.String(), " takes ", rankNames[rank], " while it holds ", rankNames[held])
 		}
 	}
+	l.trace(abi.EventSpin, rank)
+	hart.Locking(&l.x, uint8(rank))
 	riscv64.Lock(&l.x, hart.Pause)
-	hart.Unwatched()
-	if other := atomic.SwapUint32(&l.holder, uint32(h.ID)+1); other != 0 {
-		riscv64.Panic("mutual exclusion: hart ", h.ID.String(), " got ", rankNames[rank], " while hart ", HartID(other-1).String(), " holds it")
+	l.trace(abi.EventAcquire, rank)
+	if locksChecked {
+		if other := l.swapHolder(uint32(h.ID) + 1); other != 0 {
+			riscv64.Panic("mutual exclusion: hart ", h.ID.String(), " got ", rankNames[rank], " while hart ", HartID(other-1).String(), " holds it")
+		}
+		h.holds[rank] = true
 	}
-	hart.Watched()
-	h.holds[rank] = true
 }
 
-func (l *Lock) checkRelease(rank Rank) {
-	l.MustHold(rank, "Release")
+func (l *Lock) checkedRelease(rank Rank) {
+	if locksChecked {
+		l.MustHold(rank, "Release")
+		l.swapHolder(0)
+		Here().holds[rank] = false
+	}
+	riscv64.Unlock(&l.x)
+	l.trace(abi.EventRelease, rank)
+}
+
+func (l *Lock) swapHolder(holder uint32) (was uint32) {
 	hart.Unwatched()
-	atomic.StoreUint32(&l.holder, 0)
+	was = atomic.SwapUint32(&l.holder, holder)
 	hart.Watched()
-	Here().holds[rank] = false
+	return was
 }
 
 // MustHold checks that this hart holds the lock, as the routine who needs.

@@ -14,15 +14,25 @@ var RL = struct {
 	asleep   hart.Set // the harts in wfi
 	polling  uint32   // 1 while a hart watches for work and needs no IPI
 	priority Priority // of all on it; see priority.go
-	least    Priority // of any hart's thread
+	least    Priority // of any hart's thread, or idling
 }{Queue: Queue{kind: ofReady}}
 
 // ready attaches t to RL, and sees to it that an idle hart notices. The caller
 // holds t's lock.
+//
+//go:nosplit
 func (h *Hart) ready(t *TCB) {
 	RL.lock.Acquire(RankRL)
-	attach(t)
+	if t.Place = Ready; t.priority == RL.priority {
+		RL.Attach(t.PID)
+	} else {
+		attach(t)
+	}
 	h.trace(abi.EventReady, t, 0)
+	if t.priority <= RL.least { // every hart has as good a use
+		RL.lock.Release(RankRL)
+		return
+	}
 	helpers := h.recruit()
 	RL.lock.Release(RankRL)
 	helpers.Interrupt()
@@ -31,41 +41,34 @@ func (h *Hart) ready(t *TCB) {
 // Dispatch is the lecture's "PID = detach(RL); LOADSW". It does not return, so
 // the caller must have released every lock. Its result type lets a kernel call
 // end in "return h.Dispatch()".
+//
+//go:nosplit
 func (h *Hart) Dispatch() abi.Result {
 	if Checked {
 		h.checkDispatch()
 	}
 	RL.lock.Acquire(RankRL)
-	h.Outranked, h.onErrand = false, false
-	if RL.Head == None || errands.Head != None {
-		h.await()
-	}
-	priority := RL.priority
-	if h.onErrand {
-		h.SetPID(errands.Detach())
-		priority = errands.priority
+	var t *TCB
+	if RL.Head != None && errands.Head == None && RL.priority == h.priority {
+		t, h.onErrand = next().TCB(), false
 	} else {
-		h.SetPID(next())
+		t = h.choose()
 	}
-	t := h.Self()
 	if Checked && t.Place != Ready && !h.onErrand {
 		riscv64.Panic("Dispatch: next returned a TCB that was not on RL")
 	}
+	h.run(t.PID, t)
 	t.Place, t.Hart = Running, h.ID
 	h.trace(abi.EventDispatch, t, 0)
-	var interrupted hart.Set
-	if priority != h.priority {
-		h.priority = priority
-		interrupted = h.outrank()
-	}
-	if t.poked || h.Outranked {
-		interrupted |= h.ID.Set()
+	if t.poked {
+		hart.IPI(h.ID)
 	}
 	RL.lock.Release(RankRL)
 
-	interrupted.Interrupt()
 	h.Switches++
-	h.Refence()
+	if h.fenced || h.onErrand || t.IsSuspended() {
+		h.Refence()
+	}
 	riscv64.LOADSW(&t.Stateword)
 	return abi.OK
 }
@@ -81,10 +84,14 @@ func (h *Hart) Yield(why abi.EventKind) abi.Result {
 
 // Preempt takes the hart from the running thread. If that is in a kernel call,
 // the call returns result later.
+//
+//go:nosplit
 func (h *Hart) Preempt(result abi.Result) abi.Result { return h.requeue(abi.EventPreempt, result) }
 
+//go:nosplit
 func (h *Hart) requeue(why abi.EventKind, result abi.Result) abi.Result {
 	t := h.Self()
+	h.Outranked = false
 	h.Trace(why, 0, 0, abi.OK)
 	riscv64.SAVESW(&t.Stateword)
 	if !h.Frame.Whole {

@@ -19,14 +19,13 @@ type Hart struct {
 
 	// Its own.
 	ID       HartID
-	PID      PID      // the lecture's register: who is running, or None
-	self     abi.Addr // of its TCB
+	PID      PID // the lecture's register: who is running, or None
 	Switches uint64
 
 	tick, alarm, pulse virt.Time // the end of the quantum; the soonest alarm, and pulse, set here
 	fenced             bool      // the program's own code is denied
 	holds              [ranks]bool
-	Outranked          bool // it must be preempted before it leaves the kernel
+	tracing            bool // a copy of Tracing, which is nearer
 
 	// Its own, for Go's runtime; see runtime_errand.go.
 	onErrand, ranErrand, noErrands bool // the last two are of this quantum
@@ -51,10 +50,12 @@ func OwnFields() (at, size, stride abi.Addr) {
 func Here() *Hart { return &Harts[hart.Self()] }
 
 // Self returns the TCB of the running thread.
-func (h *Hart) Self() *TCB { return riscv64.At[TCB](h.self) }
+func (h *Hart) Self() *TCB { return riscv64.At[TCB](h.Caller) }
 
 // SetPID says who is running.
-func (h *Hart) SetPID(p PID) { h.PID, h.self = p, abi.Addr(uintptr(unsafe.Pointer(&Table[p]))) }
+func (h *Hart) SetPID(p PID) { h.run(p, p.TCB()) }
+
+func (h *Hart) run(p PID, t *TCB) { h.PID, h.Caller = p, abi.Addr(uintptr(unsafe.Pointer(t))) }
 
 // Sync returns once every hart has seen the page table and its thread's
 // Suspended flag as they are now. The caller must hold no lock: a hart that

@@ -18,6 +18,8 @@ var Idle struct {
 
 // recruit returns the hart to interrupt for a thread that has just become
 // ready, if one must be. RL is locked.
+//
+//go:nosplit
 func (h *Hart) recruit() (helper hart.Set) {
 	switch {
 	case RL.polling != 0:
@@ -25,23 +27,41 @@ func (h *Hart) recruit() (helper hart.Set) {
 	case RL.asleep != 0:
 		helper = RL.asleep & -RL.asleep
 		RL.asleep -= helper
-	case RL.priority > RL.least:
+	default:
 		helper = h.outrank()
 	}
 	return helper
 }
 
-// await returns when there is a thread to run. RL is locked before and after.
-func (h *Hart) await() {
-	if !refill() && errands.Head == None {
+// choose is next for every other case: RL is empty, there are errands, or the
+// priority changes. RL is locked before and after.
+//
+//go:nosplit
+func (h *Hart) choose() *TCB {
+	if h.onErrand = false; RL.Head == None && !refill() && errands.Head == None {
 		h.idle()
 	}
-	if h.onErrand = h.errandIsNext(); h.onErrand {
-		h.ranErrand = true
+	var p PID
+	priority := RL.priority
+	if errands.Head != None && h.errandIsNext() {
+		p, priority, h.onErrand, h.ranErrand = errands.Detach(), errands.priority, true, true
+	} else {
+		p = next()
 	}
+	if h.Outranked = false; priority != h.priority {
+		h.priority = priority
+		outranked := h.outrank()
+		if h.Outranked { // only an errand can be, so soon
+			outranked = h.ID.Set()
+		}
+		outranked.Interrupt()
+	}
+	return p.TCB()
 }
 
 func (h *Hart) idle() {
+	h.priority, RL.least = idling, idling
+
 	// Waking from wfi costs the host tens of microseconds, so one hart first
 	// watches for about as long.
 	if Up > 1 && RL.polling == 0 {
@@ -69,7 +89,7 @@ func (h *Hart) idle() {
 		Idle.Interrupts(h)
 		RL.lock.Acquire(RankRL)
 	}
-	if h.Outranked = false; h.tick == virt.Never {
+	if h.tick == virt.Never {
 		h.startQuantum()
 	}
 }

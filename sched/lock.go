@@ -3,7 +3,6 @@ package sched
 import (
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
-	"pvos/internal/abi"
 )
 
 // A Rank is a lock's place in the lock order: a hart takes only locks of
@@ -33,28 +32,22 @@ type Lock struct {
 
 // Acquire takes the lock.
 func (l *Lock) Acquire(rank Rank) {
-	if hart.TakesTurns {
-		l.trace(abi.EventSpin, rank)
-		hart.Locking(&l.x, uint8(rank))
-	}
-	if locksChecked {
+	if Checked {
 		l.checkedAcquire(rank)
-	} else {
-		riscv64.Lock(&l.x, hart.Pause)
-	}
-	if hart.TakesTurns {
-		l.trace(abi.EventAcquire, rank)
+	} else if int32(riscv64.TSL(&l.x)) != 0 {
+		l.spin()
 	}
 }
 
+//go:noinline
+func (l *Lock) spin() { riscv64.Lock(&l.x, hart.Pause) }
+
 // Release frees the lock.
 func (l *Lock) Release(rank Rank) {
-	if locksChecked {
-		l.checkRelease(rank)
-	}
-	riscv64.Unlock(&l.x)
-	if hart.TakesTurns {
-		l.trace(abi.EventRelease, rank)
+	if Checked {
+		l.checkedRelease(rank)
+	} else {
+		riscv64.Unlock(&l.x)
 	}
 }
 

@@ -20,6 +20,9 @@ type Priority = abi.Priority
 // pressing is the priority of a waiter that may have a timeout to carry out.
 const pressing = abi.MaxPriority + 1
 
+// idling is that of a hart with no thread. It asks for no more than recruit does.
+const idling = abi.MinPriority - 1
+
 // aside is guarded by RL's lock. No thread in it is as urgent as RL.priority.
 var aside struct {
 	queues [64]Queue // by level
@@ -36,6 +39,8 @@ var prioritized atomic.Bool
 var Levelled bool
 
 // attach puts t behind the ready threads of its priority. RL is locked, here and below.
+//
+//go:nosplit
 func attach(t *TCB) {
 	if t.Place = Ready; t.priority > RL.priority {
 		if RL.Head != None {
@@ -85,14 +90,16 @@ func refill() bool {
 
 // outrank returns the hart that must give way to a ready thread, if it is not
 // this one. When that hart has, it asks again, for the next.
+//
+//go:nosplit
 func (h *Hart) outrank() hart.Set {
 	least := h
-	for id := range Up {
+	for id := HartID(0); Up > 1 && id < Up; id++ {
 		if other := &Harts[id%abi.MaxHarts]; other.priority < least.priority {
 			least = other
 		}
 	}
-	if RL.least = least.priority; !refill() || RL.priority <= RL.least {
+	if RL.least = least.priority; RL.priority <= RL.least || RL.least == idling || RL.Head == None && (!refill() || RL.priority <= RL.least) {
 		return 0
 	} else if least != h {
 		return least.ID.Set()

@@ -1,6 +1,8 @@
 package sched
 
 import (
+	"unsafe"
+
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
@@ -11,7 +13,7 @@ import (
 type queueKind uint8
 
 const (
-	ofWaiters queueKind = iota
+	ofWaiters queueKind = 2 * iota // the offset of its link
 	ofReady
 )
 
@@ -22,7 +24,9 @@ type Queue struct {
 	kind       queueKind
 }
 
-func (q *Queue) link(p PID) *PID { return &Table[p].link[q.kind&1] }
+func (q *Queue) link(p PID) *PID {
+	return (*PID)(unsafe.Add(unsafe.Pointer(&Table[p%abi.MaxThreads].link), q.kind))
+}
 
 // Next returns what follows p, or None.
 func (q *Queue) Next(p PID) PID { return *q.link(p) }

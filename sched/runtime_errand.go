@@ -53,8 +53,18 @@ func (h *Hart) hasten(t *TCB) {
 // errandIsNext reports whether the first errand comes before RL. They get every
 // other quantum at most, or two goroutines that only wake each other would get all.
 func (h *Hart) errandIsNext() bool {
-	return errands.Head != None && (RL.Head == None || errands.Head.TCB().priority > RL.priority ||
+	return errands.Head != None && (RL.Head == None || errandOutranks(RL.priority) ||
 		errands.priority >= RL.priority && !h.noErrands)
+}
+
+// errandOutranks reports whether a thread more urgent than that is among the errands, and so not on RL.
+func errandOutranks(priority Priority) bool {
+	for p := errands.Head; p != None; p = errands.Next(p) {
+		if p.TCB().priority > priority {
+			return true
+		}
+	}
+	return false
 }
 
 // errandTime decides whether errands get the quantum that begins. If so it must
@@ -97,14 +107,29 @@ func (h *Hart) Champion(waiting bool) {
 			top = max(top, t.priority)
 		}
 	}
-	errands.priority = top
-	for p, end := Main, Threads(); p < end; p++ {
-		if t := p.TCB(); hart.Peek(&t.Place, why) == Ready && t.priority < top && inLibrary(&t.Stateword.Frame) {
-			withdraw(t)
-			enrol(t)
+	if errands.priority = top; h.PID != None && top < h.priority && !h.ranErrand {
+		// Nobody as urgent needs them, so Dispatch need not look at them each time.
+		for errands.Head != None {
+			attach(errands.Detach().TCB())
 		}
+	} else {
+		enrolLesser(top)
 	}
 	RL.lock.Release(RankRL)
+}
+
+// enrolLesser goes by the order of the queues, or the last could wait for ever.
+func enrolLesser(than Priority) {
+	readyQueues(func(q *Queue) bool {
+		for p := q.Head; p != None && q != &errands.Queue && p.TCB().priority < than; {
+			t := p.TCB()
+			if p = q.Next(p); inLibrary(&t.Stateword.Frame) {
+				withdraw(t)
+				enrol(t)
+			}
+		}
+		return true
+	})
 }
 
 // EndErrand lets the running thread into the program's own code again. Unless
@@ -117,7 +142,7 @@ func (h *Hart) EndErrand(stay bool) {
 		RL.lock.Acquire(RankRL)
 		h.priority = h.Self().priority
 		outranked := h.outrank()
-		leave := h.Self().summoned || refill() && RL.priority > h.priority
+		leave := h.Self().summoned || refill() && RL.priority > h.priority || errandOutranks(h.priority)
 		h.Self().summoned = false
 		RL.lock.Release(RankRL)
 		if outranked.Interrupt(); leave {

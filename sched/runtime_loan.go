@@ -13,7 +13,7 @@ import (
 // tell Go's runtime of every wait. It is also how a wait times out: the waiter
 // leaves its own queue, so the timer needs no lock of a lower rank.
 func (h *Hart) lend(t *TCB) {
-	t.Lent = true
+	t.Lent, t.Direct = true, 0
 	t.clearAlarm()
 	t.setResult(abi.Interrupted)
 	h.trace(abi.EventLend, t, 0)

@@ -45,6 +45,10 @@ type TCB struct {
 	// thread is Blocked, Parked or Ready.
 	Stateword riscv64.Stateword
 
+	// A riscv64.Caller, for the trap entry. Direct is guarded as Lent is.
+	Site   abi.Addr
+	Direct uint8
+
 	PID  PID
 	link [2]PID // the next TCB, by queueKind; guarded by that queue's lock
 
@@ -73,8 +77,7 @@ type TCB struct {
 	joiners    Queue
 	generation uint64
 
-	// For reports; written by the thread itself.
-	Site, Goroutine abi.Addr
+	Goroutine abi.Addr // for reports; written by the thread itself
 
 	// For priority.go. Guarded by lock; the last is written under RL's too.
 	own, inherited Priority
@@ -87,13 +90,15 @@ type TCB struct {
 	permit   bool       // an Unpark came before the Park
 	poked    bool       // it must trap before it runs on; see Poke
 	summoned bool       // its errand did not begin in a turn of its own; guarded by RL's lock
+
+	_ [280]byte // to 1,024 bytes: a shift finds a TCB sooner than a product
 }
 
 // Table holds every TCB.
 var Table [abi.MaxThreads]TCB
 
 // TCB returns the block that p indexes.
-func (p PID) TCB() *TCB { return &Table[p] }
+func (p PID) TCB() *TCB { return &Table[p%abi.MaxThreads] }
 
 // lockProcess returns the TCB of p, locked, or nil if p has exited or never was.
 func lockProcess(p abi.Handle) *TCB {

@@ -22,12 +22,15 @@ var recorder struct {
 // full, drain must return only once the host has read it.
 func StartTrace(buffer abi.Addr, drain func()) {
 	Tracing, recorder.buffer = true, buffer
+	for i := range Harts {
+		Harts[i].tracing = true
+	}
 	riscv64.SetFunc(&recorder.drain, drain)
 }
 
 // Trace records a kernel call of the running process.
 func (h *Hart) Trace(kind abi.EventKind, object abi.Handle, count int32, result abi.Result) {
-	if Tracing {
+	if h.tracing {
 		h.traceCall(kind, object, count, result)
 	}
 }
@@ -43,7 +46,7 @@ func (h *Hart) TraceCreate(s abi.Handle, count int32, name *abi.Name) {
 
 // trace records a move of the thread t.
 func (h *Hart) trace(kind abi.EventKind, t *TCB, count int32) {
-	if Tracing {
+	if h.tracing {
 		h.traceMove(kind, t, count)
 	}
 }
@@ -103,7 +106,7 @@ func (h *Hart) traceSpawn(t *TCB) {
 //
 //go:norace
 func (l *Lock) trace(kind abi.EventKind, rank Rank) {
-	if Tracing && rank != RankTrace && (kind != abi.EventSpin || l.x != 0) {
+	if hart.TakesTurns && Tracing && rank != RankTrace && (kind != abi.EventSpin || l.x != 0) {
 		h := Here()
 		h.record(h.Self(), abi.Event{Kind: kind, Object: abi.Handle(uintptr(unsafe.Pointer(l))), Count: int32(rank)}, nil)
 	}

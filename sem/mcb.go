@@ -20,6 +20,7 @@ type MCB struct {
 	link       mutexIndex  // the next that is vacant, or that has the same owner
 	Name       abi.Name
 	generation uint64
+	_          [32]byte // to 128 bytes, as for a TCB
 }
 
 // Mutexes holds every MCB. Slot 0 is not used.
@@ -35,6 +36,8 @@ var mutexes struct {
 func indexOf(handle abi.Handle) mutexIndex { return mutexIndex(handle % abi.MaxMutexes) }
 
 // lockMutexes takes their lock, and returns the MCB of handle or else nil.
+//
+//go:nosplit
 func lockMutexes(handle abi.Handle) *MCB {
 	mutexes.lock.Acquire(sched.RankMutexes)
 	if m := &Mutexes[indexOf(handle)]; m.Handle == handle && handle != 0 {

@@ -12,6 +12,8 @@ const NoWait virt.Time = 0
 
 // Lock makes the running process the owner of a mutex. If it has to wait, it
 // gives up at the time expires.
+//
+//go:nosplit
 func Lock(h *sched.Hart, handle abi.Handle, expires virt.Time) abi.Result {
 	m := lockMutexes(handle)
 	result := abi.OK
@@ -43,6 +45,8 @@ func (m *MCB) wait(h *sched.Hart, expires virt.Time) abi.Result {
 }
 
 // Unlock frees a mutex, or hands it to its most urgent waiter.
+//
+//go:nosplit
 func Unlock(h *sched.Hart, handle abi.Handle) abi.Result {
 	m := lockMutexes(handle)
 	if m == nil {

@@ -28,6 +28,8 @@ type SCB struct {
 
 	// Guarded by the lock of unused.
 	link index
+
+	_ [8]byte // to 128 bytes, as for a TCB
 }
 
 // Table holds every SCB. Slot 0 is not used, so that the zero Handle is nobody's.

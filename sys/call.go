@@ -89,15 +89,22 @@ func callWith(site abi.Addr, c abi.Call, a, b uint64, p unsafe.Pointer) abi.Resu
 	return r
 }
 
-// finish is the rest of a call that one ecallOn did not settle.
-func finish(site abi.Addr, c abi.Call, object abi.Handle, r abi.Result) abi.Result {
+// finish is the rest of a Wait, Signal, Lock or Unlock that one ecall did not settle.
+//
+//lint:ignore U1000 assembly uses it
+func finish(handle abi.Handle, name *string, c abi.Call, r abi.Result, site abi.Addr) {
 	switch r {
 	case abi.Interrupted:
-		return keepWaiting(site)
+		r = keepWaiting(site)
 	case abi.NotProcess:
-		return call(site, c, object)
+		r = call(site, c, handle)
 	}
-	return r
+	called := [...]string{abi.CallWait: "Wait", abi.CallSignal: "Signal", abi.CallLock: "Lock", abi.CallUnlock: "Unlock"}[c]
+	if c == abi.CallLock || c == abi.CallUnlock {
+		Mutex{handle, name}.must(r, called)
+	} else {
+		must(r, called, Sem{handle, name}.String())
+	}
 }
 
 // keepWaiting finishes a wait that was interrupted. If its time ran out, one

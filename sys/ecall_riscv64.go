@@ -6,16 +6,20 @@ import (
 	"pvos/internal/abi"
 )
 
-//lint:ignore U1000 assembly uses it
-const gate = abi.Gate
+//lint:ignore U1000 assembly uses them
+const gate, callWait, callSignal, callLock, callUnlock = abi.Gate, abi.CallWait, abi.CallSignal, abi.CallLock, abi.CallUnlock
 
 // ecall enters the kernel.
 //
 //go:noescape
 func ecall(c abi.Call, a, b uint64, p unsafe.Pointer, site abi.Addr) abi.Result
 
-// ecallOn is ecall(c, s, 0, nil, caller()) in fewer instructions.
-func ecallOn(c abi.Call, s abi.Handle) abi.Result
+// These four are the calls that a program makes most, in as few instructions as
+// can be. Their results only make room for the arguments of finish.
+func wait(handle abi.Handle, name *string) (c abi.Call, r abi.Result, site abi.Addr)
+func signal(handle abi.Handle, name *string) (c abi.Call, r abi.Result, site abi.Addr)
+func lock(handle abi.Handle, name *string) (c abi.Call, r abi.Result, site abi.Addr)
+func unlock(handle abi.Handle, name *string) (c abi.Call, r abi.Result, site abi.Addr)
 
 // caller returns the address that the calling function will return to.
 func caller() abi.Addr

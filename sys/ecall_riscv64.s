@@ -3,6 +3,23 @@
 
 // These have no frame, so 0(X2) is where the calling function keeps its return address.
 
+// DIRECT makes a call on an object. Unless the result is OK it goes on in finish,
+// whose last three arguments lie where these functions have their results.
+#define DIRECT(call) \
+	MOV	$call, A0; \
+	MOV	handle+0(FP), A1; \
+	MOV	0(X2), A4; \
+	MOV	$const_gate, A7; \
+	ECALL; \
+	BNEZ	A0, 2(PC); \
+	RET; \
+	MOV	A0, r+24(FP); \
+	MOV	$call, A0; \
+	MOV	A0, c+16(FP); \
+	MOV	0(X2), A0; \
+	MOV	A0, site+32(FP); \
+	JMP	·finish(SB)
+
 // func ecall(c abi.Call, a, b uint64, p unsafe.Pointer, site abi.Addr) abi.Result
 TEXT ·ecall(SB),NOSPLIT|NOFRAME,$0-48
 	MOV	c+0(FP), A0
@@ -15,15 +32,17 @@ TEXT ·ecall(SB),NOSPLIT|NOFRAME,$0-48
 	MOV	A0, ret+40(FP)
 	RET
 
-// func ecallOn(c abi.Call, s abi.Handle) abi.Result
-TEXT ·ecallOn(SB),NOSPLIT|NOFRAME,$0-24
-	MOV	c+0(FP), A0
-	MOV	s+8(FP), A1
-	MOV	0(X2), A4
-	MOV	$const_gate, A7
-	ECALL
-	MOV	A0, ret+16(FP)
-	RET
+TEXT ·wait(SB),NOSPLIT|NOFRAME,$0-40
+	DIRECT(const_callWait)
+
+TEXT ·signal(SB),NOSPLIT|NOFRAME,$0-40
+	DIRECT(const_callSignal)
+
+TEXT ·lock(SB),NOSPLIT|NOFRAME,$0-40
+	DIRECT(const_callLock)
+
+TEXT ·unlock(SB),NOSPLIT|NOFRAME,$0-40
+	DIRECT(const_callUnlock)
 
 // func caller() abi.Addr
 TEXT ·caller(SB),NOSPLIT|NOFRAME,$0-8

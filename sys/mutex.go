@@ -54,22 +54,15 @@ func (deletedMutex) Unwrap() error { return ErrDeleted }
 // caller itself, or has exited, it waits for ever.
 //
 //go:noinline
-func (m Mutex) Lock() {
-	if r := ecallOn(abi.CallLock, m.handle); r != abi.OK {
-		m.must(finish(caller(), abi.CallLock, m.handle, r), "Lock")
-	}
-}
+func (m Mutex) Lock() { lock(m.handle, m.name) }
 
 // Unlock hands the mutex to its most urgent waiter, and among equals to the one
 // that has waited longest, or else frees it. It panics with ErrNotOwner unless
 // the caller is the owner.
 //
 //go:noinline
-func (m Mutex) Unlock() {
-	if r := ecallOn(abi.CallUnlock, m.handle); r != abi.OK {
-		m.must(finish(caller(), abi.CallUnlock, m.handle, r), "Unlock")
-	}
-}
+//go:nosplit
+func (m Mutex) Unlock() { unlock(m.handle, m.name) }
 
 // TryLock takes the mutex if it is free, and reports whether it did.
 //

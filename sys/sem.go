@@ -38,20 +38,13 @@ func (s Sem) String() string {
 // Wait is WAIT: it takes a pass, and joins the queue if there is none.
 //
 //go:noinline
-func (s Sem) Wait() {
-	if r := ecallOn(abi.CallWait, s.handle); r != abi.OK {
-		must(finish(caller(), abi.CallWait, s.handle, r), "Wait", s.String())
-	}
-}
+func (s Sem) Wait() { wait(s.handle, s.name) }
 
 // Signal is SIGNAL: it gives a pass to the head of the queue, or leaves it free.
 //
 //go:noinline
-func (s Sem) Signal() {
-	if r := ecallOn(abi.CallSignal, s.handle); r != abi.OK {
-		must(finish(caller(), abi.CallSignal, s.handle, r), "Signal", s.String())
-	}
-}
+//go:nosplit
+func (s Sem) Signal() { signal(s.handle, s.name) }
 
 // SignalEvery has the timer interrupt signal s at the given period, counted from
 // now and without drift, until it is called with 0 or s is deleted.

@@ -16,6 +16,13 @@ func (id ID) Set() Set { return 1 << (id % 8) }
 
 // Interrupt sends an IPI to each hart in the set.
 func (s Set) Interrupt() {
+	if s != 0 {
+		s.interrupt()
+	}
+}
+
+//go:noinline
+func (s Set) interrupt() {
 	for id := ID(0); s != 0; id, s = id+1, s>>1 {
 		if s&1 != 0 {
 			IPI(id)

@@ -18,11 +18,6 @@ const (
 	StorePageFault  Cause = tamago.StorePageFault
 )
 
-// gate is abi.Gate, under a name that assembly can see.
-//
-//lint:ignore U1000 assembly uses it
-const gate = abi.Gate
-
 // WritePMP takes its CPU's sync.Mutex, which must never be contended here.
 var cpus [abi.MaxHarts]tamago.CPU
 

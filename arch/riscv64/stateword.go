@@ -6,6 +6,7 @@
 package riscv64
 
 import (
+	"math"
 	"unsafe"
 
 	"pvos/internal/abi"
@@ -53,8 +54,22 @@ type Core struct {
 
 	Frame Frame // the process that was running
 
-	stack          abi.Addr
-	onCall, onTrap Code
+	Caller    abi.Addr // of its Stateword, which a Caller follows
+	Outranked bool     // it must be preempted before it leaves the kernel
+
+	stack                       abi.Addr
+	onCall, onTrap, onOutranked Code
+	direct                      [DirectCalls]Code
+	never                       int64
+}
+
+// DirectCalls is how many calls, from number 0 on, have a place in the trap entry's table.
+const DirectCalls = 4
+
+// A Caller is what the trap entry knows of a process.
+type Caller struct {
+	Site   abi.Addr // where its last kernel call returns to in the program
+	Direct uint8    // DirectCalls if it may use the table, and else 0
 }
 
 // StackSize is the size of a hart's kernel stack. Its lower half is kept for
@@ -74,6 +89,12 @@ func SetFunc[F any](to *F, f F) { *(*uintptr)(unsafe.Pointer(to)) = *(*uintptr)(
 // OnCall sets the function that serves kernel calls. It gets the Core, the
 // caller's A1 to A4 and then its A0, and returns the new A0.
 func (c *Core) OnCall(f Code) { c.onCall = f }
+
+// OnDirectCalls fills in the table. Its functions get the Core, the caller's A1
+// and the greatest int64. If one leaves Outranked set, outranked gets its result.
+func (c *Core) OnDirectCalls(table [DirectCalls]Code, outranked Code) {
+	c.direct, c.onOutranked, c.never = table, outranked, math.MaxInt64
+}
 
 // At returns the T at a physical address.
 func At[T any](a abi.Addr) *T { return *(**T)(unsafe.Pointer(&a)) }

@@ -11,12 +11,11 @@
 #define COUNTER_TIME	(1<<1)  // user mode may read the timer, as Go's runtime does
 
 #define KEEP(r, n)	MOV r, TRAPPED(XREG(n))
+#define CALLER(at)	(Stateword__size+at)(T0)
 #define RESTORE(r, n)	MOV TRAPPED(XREG(n)), r
 
 TEXT ·trapEntry(SB),NOSPLIT|NOFRAME,$0
-	// 1. Is it a kernel call? No register is free yet, so A7 is tested in
-	// a way that can be undone.
-	ADD	$-const_gate, A7
+	// 1. Is it a kernel call? No register is free yet, but then A7 is 0.
 	BNEZ	A7, other
 	CSRRS	ZERO, MCAUSE, A7
 	ADD	$-const_Ecall, A7
@@ -34,25 +33,46 @@ TEXT ·trapEntry(SB),NOSPLIT|NOFRAME,$0
 	MOV	T0, TRAPPED(Frame_PC)
 	MOVB	ZERO, TRAPPED(Frame_Whole)
 
-	// 3. Call the kernel on this hart's stack.
+	// 3. Call the kernel on this hart's stack: WAIT and SIGNAL from a table.
 	MOV	Core_stack(g), X2
-	MOV	A0, A5
+	MOV	Core_Caller(g), T0
+	MOV	A4, CALLER(Caller_Site)
+	MOVBU	CALLER(Caller_Direct), T0
+	BGEU	A0, T0, general
+	SLL	$3, A0
+	ADD	g, A0
+	MOV	Core_direct(A0), T0
 	MOV	g, A0
-	MOV	Core_onCall(g), T0
+	MOV	Core_never(g), A2
 	JALR	RA, T0
+	MOVBU	Core_Outranked(g), T0
+	BNEZ	T0, outranked
 
 	// 4. It did not switch: return its result.
+done:
 	RESTORE(X1, const_RA)
 	RESTORE(X2, const_SP)
 	RESTORE(g, const_G)
 	RETURN_TO_USER
+
+general:
+	MOV	A0, A5
+	MOV	g, A0
+	MOV	Core_onCall(g), T0
+	JALR	RA, T0
+	JMP	done
+
+outranked:
+	MOV	A0, A1
+	MOV	g, A0
+	MOV	Core_onOutranked(g), T0
+	JALR	RA, T0
 
 interrupted:
 	MOV	ZERO, A7
 other:
 	// 5. Any other trap can strike anywhere, so keep every integer register.
 	// The kernel leaves floating point alone; SAVESW fetches it if need be.
-	ADD	$const_gate, A7
 	CSRRW	g, MSCRATCH, g
 	EACH_X(KEEP)
 	CSRRW	g, MSCRATCH, T0

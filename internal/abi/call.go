@@ -19,7 +19,7 @@ const (
 // Gate is the value of a7 that marks an ecall as a pvos kernel call, with the
 // Call in a0, its arguments in a1 and a2, its pointer in a3, and in a4 the
 // place in the program that reports should name. Any other a7 is a Linux number.
-const Gate = 0x700
+const Gate = 0
 
 // A Call selects a kernel call.
 type Call uint64
@@ -28,6 +28,8 @@ type Call uint64
 const (
 	CallWait      Call = iota // sem
 	CallSignal                // sem
+	CallLock                  // mutex
+	CallUnlock                // mutex
 	CallTryWait               // sem; OK or TimedOut
 	CallWaitFor               // sem, nanoseconds
 	CallCreateSem             // count, the name's length, the name; the handle
@@ -55,8 +57,6 @@ const (
 	CallPriority     // process; its own in the second byte, its effective one in the first
 	CallSignalEvery  // sem, nanoseconds
 	CallCreateMutex  // 0, the name's length, the name; the handle
-	CallLock         // mutex
-	CallUnlock       // mutex
 	CallTryLock      // mutex; OK or TimedOut
 	CallLockFor      // mutex, nanoseconds
 	CallDeleteMutex  // mutex

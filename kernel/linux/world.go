@@ -18,13 +18,13 @@ const stopRound = 100 * time.Microsecond
 
 // awaitOthers serves a thread that waits in either way.
 func awaitOthers(h *sched.Hart) {
+	h.Champion(true)
 	// Sysmon may have been first to signal one, and then nobody does again.
 	for p, end := sched.Main, sched.Threads(); p < end; p++ {
 		if sigset(threads[p].pending.Load())&sigUrgent.set() != 0 {
 			sched.Summon(p)
 		}
 	}
-	h.Champion(true)
 }
 
 // stop is the present wait for the world to stop.
