@@ -90,9 +90,9 @@ func read(h *sched.Hart, f fd, to abi.Addr, n uint64) result {
 	if len(w) == 0 {
 		return efault
 	}
-	self(h).awaits.Store(awaitsInput)
+	await(h, awaitsInput)
 	if got, ok := console.Read(w); ok {
-		self(h).forgetWaits()
+		await(h, 0)
 		return result(got)
 	}
 	return restart(h, uint64(f))
@@ -114,7 +114,7 @@ func epollCtl(f fd, interest abi.Addr) result {
 
 func epollWait(h *sched.Hart, to abi.Addr, milliseconds int32) result {
 	if milliseconds != 0 {
-		self(h).awaits.Store(awaitsEvent)
+		await(h, awaitsEvent)
 	}
 	switch {
 	case event.count.Load() != 0:

@@ -61,7 +61,7 @@ func usePipe(h *sched.Hart, f fd, at abi.Addr, n uint64, writing bool) (r result
 	if len(w) == 0 {
 		return faultUnless(n == 0)
 	}
-	self(h).awaits.Store(awaitsPipe)
+	await(h, awaitsPipe)
 	p, end := lockPipe(f)
 	switch {
 	case p == nil || writing != (end == 1):
@@ -82,7 +82,7 @@ func usePipe(h *sched.Hart, f fd, at abi.Addr, n uint64, writing bool) (r result
 	if mustWait {
 		return restart(h, uint64(f))
 	}
-	self(h).forgetWaits()
+	await(h, 0)
 	unparkAll(h, awaitsPipe)
 	return r
 }

@@ -93,7 +93,7 @@ func kill(h *sched.Hart, tid uint64, s signal) result {
 	case s >= signals:
 		return einval
 	case s != 0:
-		threads[tid].setPending(s, true)
+		setPending(sched.PID(tid), s, true)
 		h.Poke(sched.PID(tid))
 		if s == sigUrgent && h.PID != Sysmon { // which only shares out time, as the kernel does anyway
 			urge(sched.PID(tid))
@@ -102,16 +102,14 @@ func kill(h *sched.Hart, tid uint64, s signal) result {
 	return 0
 }
 
-// setPending does without atomic's Or and And, which are calls that the explorer may have probed.
-func (t *thread) setPending(s signal, on bool) {
-	for {
-		old := t.pending.Load()
-		changed := old &^ uint64(s.set())
-		if on {
-			changed |= uint64(s.set())
-		}
-		if t.pending.CompareAndSwap(old, changed) {
-			return
+// unanswered holds the threads for which the runtime's signal is pending.
+var unanswered threadSet
+
+func setPending(p sched.PID, s signal, on bool) {
+	if setBits(&threads[p].pending, uint64(s.set()), on); s == sigUrgent {
+		unanswered.put(p, on)
+		if !on && sigset(threads[p].pending.Load())&s.set() != 0 { // it has come again meanwhile
+			unanswered.put(p, true)
 		}
 	}
 }
@@ -125,7 +123,7 @@ func Deliver(h *sched.Hart) {
 	h.Poked() // before the look at pending, so that a later signal pokes again
 	for t := self(h); Signalled(h.PID); {
 		s := signal(bits.TrailingZeros64(t.pending.Load()&^uint64(t.blocked)) + 1)
-		t.setPending(s, false)
+		setPending(h.PID, s, false)
 		const sentByThread = -6
 		switch handler := actions[s].handler; {
 		case handler > 1:

@@ -29,7 +29,7 @@ func step(h *sched.Hart, sw *riscv64.Stateword) bool {
 	if in.isShortJump() {
 		return false
 	} else if in.carryOut(sw) {
-		self(h).setPending(sigUrgent, true)
+		setPending(h.PID, sigUrgent, true)
 		return true
 	}
 	*riscv64.At[[3]uint16](stepSlot(h)) = code
@@ -53,7 +53,7 @@ func Stepped(h *sched.Hart) bool {
 	stepping[h.ID], h.Frame.PC = 0, from+done
 	hart.Enable(riscv64.All)
 	if done != 0 {
-		self(h).setPending(sigUrgent, true)
+		setPending(h.PID, sigUrgent, true)
 	}
 	return done != 0
 }

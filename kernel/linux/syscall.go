@@ -77,7 +77,7 @@ func Syscall(h *sched.Hart) {
 	number, a, b, c, d := x[riscv64.A7], x[riscv64.A0], x[riscv64.A1], x[riscv64.A2], x[riscv64.A3]
 	h.Frame.PC += riscv64.EcallSize
 	x[riscv64.A0] = 0 // what a call returns that parks or yields
-	self(h).forgetWaits()
+	await(h, 0)
 	r := serve(h, number, a, b, c, d)
 	x[riscv64.A0] = uint64(r)
 }

@@ -16,6 +16,7 @@ import (
 type thread struct {
 	// What it is parked for, if anything. Whoever unparks it clears this.
 	awaits atomic.Uint64 // the address of a futex, or one of the values below
+	listed uint64        // what it awaited last, if it is still in awaiting
 
 	pending atomic.Uint64 // a sigset
 	blocked sigset
@@ -37,16 +38,33 @@ var threads [abi.MaxThreads]thread
 
 func self(h *sched.Hart) *thread { return &threads[h.PID] }
 
-func (t *thread) forgetWaits() { t.awaits.Store(0) }
+// awaiting holds the threads that may await something, by a hash of what.
+var awaiting [64]threadSet
+
+func thoseAwaiting(what uint64) *threadSet { return &awaiting[what*abi.MixStep>>58] }
+
+// await says what the running thread is about to park for, or with 0 that it is not.
+func await(h *sched.Hart, what uint64) {
+	t := self(h)
+	if t.listed != 0 {
+		t.awaits.Store(0)
+		thoseAwaiting(t.listed).put(h.PID, false)
+	}
+	if t.listed = what; what != 0 {
+		thoseAwaiting(what).put(h.PID, true)
+		t.awaits.Store(what)
+	}
+}
 
 // unparkAll unparks the threads that await something, and returns their number.
 func unparkAll(h *sched.Hart, what uint64) (n result) {
-	for p, end := sched.Main, sched.Threads(); p < end; p++ {
-		if awaits := &threads[p].awaits; awaits.Load() == what && awaits.CompareAndSwap(what, 0) {
+	thoseAwaiting(what).all(func(p sched.PID) bool {
+		if threads[p].awaits.CompareAndSwap(what, 0) {
 			h.Unpark(p)
 			n++
 		}
-	}
+		return true
+	})
 	return n
 }
 
@@ -65,6 +83,7 @@ func clone(h *sched.Hart, flags uint64, stack abi.Addr) result {
 	child := &threads[t.PID]
 	child.blocked, child.stack = self(h).blocked, noStack
 	child.pending.Store(0)
+	unanswered.put(t.PID, false)
 	riscv64.SAVESW(&t.Stateword)
 	t.Stateword.X[riscv64.SP] = uint64(stack)
 	h.Launch(t)
@@ -125,7 +144,7 @@ func futex(h *sched.Hart, word abi.Addr, op uint64, value uint32, timeout abi.Ad
 			}
 		}
 		self(h).urged.renew()
-		self(h).awaits.Store(uint64(word))
+		await(h, uint64(word))
 		if atomic.LoadUint32(riscv64.At[uint32](at)) != value {
 			return eagain
 		}

@@ -59,7 +59,7 @@ func nanosleep(h *sched.Hart, length abi.Addr) result {
 		d += time.Duration(1+sched.ReadyList(new(abi.Queue))) * Nap
 		Naps++
 	}
-	self(h).awaits.Store(awaitsTime)
+	await(h, awaitsTime)
 	h.Park(sched.Now().Add(d))
 	return 0
 }

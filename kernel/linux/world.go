@@ -20,11 +20,10 @@ const stopRound = 100 * time.Microsecond
 func awaitOthers(h *sched.Hart) {
 	h.Champion(true)
 	// Sysmon may have been first to signal one, and then nobody does again.
-	for p, end := sched.Main, sched.Threads(); p < end; p++ {
-		if sigset(threads[p].pending.Load())&sigUrgent.set() != 0 {
-			sched.Summon(p)
-		}
-	}
+	unanswered.all(func(p sched.PID) bool {
+		sched.Summon(p)
+		return true
+	})
 }
 
 // stop is the present wait for the world to stop.

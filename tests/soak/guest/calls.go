@@ -19,9 +19,17 @@ type account struct {
 	balance int
 }
 
+// A till is the same under a Mutex.
+type till struct {
+	mutex   sys.Mutex
+	balance int
+}
+
 // A world is what the workers share.
 type world struct {
 	accounts [16]account
+	tills    [3]till
+	clock    sys.Sem // signalled by the timer
 	mail     sys.Sem // signalled and waited for by all, in no order
 	stop     atomic.Bool
 }
@@ -40,14 +48,19 @@ type worker struct {
 // mixCalls lets the workers make at least n calls, suspends them in turn
 // meanwhile, and then checks the books.
 func mixCalls(n int64) {
-	w := &world{mail: sys.CreateSem("mail", 0)}
+	w := &world{mail: sys.CreateSem("mail", 0), clock: sys.CreateSem("clock", 0)}
 	for i := range w.accounts {
 		w.accounts[i].mutex = sys.CreateSem("mutex", 1)
 	}
+	for i := range w.tills {
+		w.tills[i].mutex = sys.CreateMutex("till")
+	}
+	w.clock.SignalEvery(time.Millisecond)
+	sys.SetPriority(3) // above the workers
 	var team [workers]worker
 	for i := range team {
 		team[i].world, team[i].random = w, rand.New(rand.NewPCG(1, uint64(i)))
-		team[i].Process = sys.Spawn(fmt.Sprint("worker", i), team[i].work)
+		team[i].Process = sys.SpawnAt(fmt.Sprint("worker", i), 0, team[i].work)
 	}
 
 	// The meddling keeps pace with the work, not with the clock.
@@ -74,6 +87,9 @@ func mixCalls(n int64) {
 	for _, a := range w.accounts {
 		deposits -= a.balance
 		expectCount(a.mutex, 1)
+	}
+	for _, t := range w.tills {
+		deposits -= t.balance
 	}
 	sys.Assert(deposits == 0, "%d deposits are lost", deposits)
 	expectCount(w.mail, unread)
@@ -112,6 +128,12 @@ func (w *worker) step() (calls int64) {
 	a := &w.accounts[w.random.IntN(len(w.accounts))]
 	brief := time.Duration(1+w.random.IntN(100)) * time.Microsecond
 	switch roll := w.random.IntN(1000); {
+	case roll < 2:
+		w.clock.Wait()
+	case roll < 20:
+		sys.SetPriority(w.random.IntN(3))
+	case roll < 100:
+		return w.pay(w.tills[w.random.IntN(len(w.tills)):], brief)
 	case roll < 500:
 		a.mutex.Wait()
 		return 1 + w.deposit(a)
@@ -157,6 +179,25 @@ func (w *worker) deposit(a *account) (calls int64) {
 	w.deposits++
 	a.mutex.Signal()
 	return calls + 1
+}
+
+// pay deposits in the first of some tills, and meanwhile in those after it, so that there are chains of owners.
+func (w *worker) pay(tills []till, patience time.Duration) (calls int64) {
+	t := &tills[0]
+	if w.random.IntN(2) == 0 {
+		t.mutex.Lock()
+	} else if t.mutex.LockFor(patience) != nil {
+		w.timeouts++
+		return 1
+	}
+	balance := t.balance
+	if len(tills) > 1 {
+		calls = w.pay(tills[1:], patience)
+	}
+	t.balance = balance + 1
+	w.deposits++
+	t.mutex.Unlock()
+	return calls + 2
 }
 
 func (w *worker) passes(s sys.Sem, d time.Duration) bool {

@@ -1,0 +1,5 @@
+//go:build !riscv64
+
+package main
+
+var burn func(n int) // elsewhere the program only type-checks

@@ -1,0 +1,175 @@
+// Package world tests that Go's runtime can stop the world, wherever a thread is.
+package world
+
+import (
+	"bufio"
+	"context"
+	"encoding/binary"
+	"flag"
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"unsafe"
+
+	"pvos/internal/abi"
+	"pvos/internal/host/build"
+	"pvos/internal/host/image"
+	"pvos/qemu"
+	"pvos/tests/harness"
+)
+
+var soak = flag.Bool("soak", false, "sweep each kind by itself, with a collection each time")
+
+func TestMain(m *testing.M) { harness.Main(m) }
+
+var guest = sync.OnceValues(func() (*image.Image, error) {
+	return build.Build(context.Background(), build.Options{Program: "./guest"})
+})
+
+// A sweep is a seeded run, and the instructions at which it preempted a process.
+type sweep struct {
+	*image.Image
+	output string
+	hit    map[abi.Addr]bool
+}
+
+func run(t *testing.T, harts int, seeded bool, stdin string, name string, n int) sweep {
+	t.Helper()
+	img, err := guest()
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := sweep{Image: img, hit: map[abi.Addr]bool{}}
+	config := qemu.Config{Image: img.Path, Harts: harts, MemMiB: qemu.DefaultMemMiB, Args: []string{name, strconv.Itoa(n)}}
+	var out strings.Builder
+	session := qemu.Session{Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &out, Timeout: harness.Limit}
+	if seeded {
+		config.Seed(1)
+		session.OnFrame = func(m *qemu.Machine, f qemu.Frame) error {
+			if f.Kind == abi.FrameTraceFull || f.Kind == abi.FrameExit {
+				s.read((*abi.TraceBuffer)(unsafe.Pointer(&m.At(config.Trace())[0])))
+			}
+			return nil
+		}
+	}
+	outcome, err := qemu.Run(t.Context(), config, session)
+	if s.output = out.String(); err != nil || outcome.Status != abi.StatusOK || !strings.HasSuffix(s.output, "done\n") {
+		t.Fatalf("%s: %v, %+v\n%.3000s", name, err, outcome.Exit, s.output)
+	}
+	return s
+}
+
+// read notes each preemption after which main ran, as it does to stop the world.
+func (s sweep) read(b *abi.TraceBuffer) {
+	var last abi.Addr
+	for _, e := range b.Events[:b.Len] {
+		if e.Kind == abi.EventPreempt && e.Thread != 1 {
+			last = e.PC - 1
+		} else if e.Kind == abi.EventDispatch {
+			s.hit[last] = s.hit[last] || e.Thread == 1
+			last = 0
+		}
+	}
+}
+
+// wantWhole checks that the sweep left no gap in a function: after each
+// instruction that it hit, it hit the next, unless that one need not follow.
+func (s sweep) wantWhole(t *testing.T, function string, least int) {
+	t.Helper()
+	fn, _ := s.Symbol(function)
+	code, hits := s.Flat()[fn.Addr-abi.RAMBase:], 0
+	for at := abi.Addr(0); at < abi.Addr(fn.Size); {
+		const branch, jalr, jal, system = 0x63, 0x67, 0x6f, 0x73
+		bits, next := binary.LittleEndian.Uint32(code[at:]), at+2
+		if bits&3 == 3 {
+			next = at + 4
+		}
+		if op := bits & 0x7f; s.hit[fn.Addr+at] {
+			if hits++; op != branch && op != jalr && op != jal && op != system && !s.hit[fn.Addr+next] {
+				t.Errorf("the sweep missed %#x, at %v", fn.Addr+next, s.Locate(fn.Addr+next))
+			}
+		}
+		at = next
+	}
+	if t.Logf("%d instructions of %s", hits, function); hits < least {
+		t.Errorf("want at least %d", least)
+	}
+}
+
+func TestSuspendAtEveryInstruction(t *testing.T) {
+	t.Parallel()
+	run(t, 1, true, "", "instructions", 600).wantWhole(t, "main.body", 30)
+	if *soak {
+		run(t, 1, true, "", "instructions-marking", 3000).wantWhole(t, "main.body", 45)
+		run(t, 4, false, "", "instructions-marking", 1000)
+	}
+}
+
+func TestSuspendAfterEachKindOfWait(t *testing.T) {
+	t.Parallel()
+	run(t, 1, true, "", "waits", 1)
+}
+
+func TestStopOnTheWayIntoEachSystemCall(t *testing.T) {
+	t.Parallel()
+	kinds := []string{"calls"}
+	if *soak {
+		kinds = []string{"pipe", "full-pipe", "futex", "nanosleep"}
+	}
+	for _, kind := range kinds {
+		s := run(t, 1, true, "", kind, 3600)
+		s.wantWhole(t, "runtime.reentersyscall", 50)
+		s.wantWhole(t, "syscall.RawSyscall6", 3)
+	}
+}
+
+// A seeded run stands still while it waits for input, so only QEMU's own harts can show this.
+func TestStopWhileAProcessReadsInput(t *testing.T) {
+	if !*soak {
+		t.Skip("make soak runs this")
+	}
+	run(t, 2, false, strings.Repeat(strings.Repeat("x", 15)+"\n", 20_000), "input", 20_000)
+}
+
+func TestCollectBesideALoopThatStartsWithAStore(t *testing.T) {
+	t.Parallel()
+	for _, harts := range []int{1, 2} {
+		run(t, harts, false, "", "loops", 3)
+	}
+}
+
+func TestCollectionGrowsNoFasterThanTheSpinners(t *testing.T) {
+	t.Parallel()
+	var instructions [2]int
+	for i, n := range []int{20, 160} {
+		fmt.Sscan(run(t, 1, true, "", "spinners", n).output, &instructions[i])
+	}
+	if t.Log(instructions); instructions[1] > 12*instructions[0] {
+		t.Errorf("eight times the spinners take %d instructions for %d", instructions[1], instructions[0])
+	}
+}
+
+func TestStallIsReportedWhileTheRunGoesOn(t *testing.T) {
+	t.Parallel()
+	cmd := harness.Command{Args: []string{"run", "-harts", "1", "tests/world/guest", "--", "assembly", "0"}}.Cmd(t)
+	stderr, err := cmd.StderrPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer cmd.Wait()
+	defer cmd.Process.Kill()
+	said := ""
+	for lines := bufio.NewScanner(stderr); !strings.Contains(said, "Ctrl-C") && lines.Scan(); {
+		said += lines.Text() + "\n"
+	}
+	for _, want := range []string{"pvos: stalled", "It is stubborn", "burn_riscv64.s:"} {
+		if !strings.Contains(said, want) {
+			t.Errorf("no %q in\n%s", want, said)
+		}
+	}
+}
