@@ -17,6 +17,7 @@ import (
 
 	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
+	"pvos/internal/host/harts"
 )
 
 func must[T any](v T, err error) T {
@@ -80,6 +81,9 @@ func main() {
 	row("Uncontended WAIT+SIGNAL", "%.0f", k.count("pair", false), l["pair.sysv"], l["pair.posix"])
 	row("Round trip over two semaphores", "%.0f", k.count("trip", false), l["pingpong.sysv.proc"], l["pingpong.posix.proc"])
 	row("The same, 250 blocked (Linux: 500)", "%.0f", k.count("crowded", false), l["pingpong.sysv.proc.blocked500"], l["pingpong.posix.proc.blocked500"])
+	row("The same, 250 ready at a lower priority", "%.0f", k.count("outranked", false), 0, 0)
+	row("Uncontended mutex Lock+Unlock", "%.0f", k.count("mutex", false), 0, 0)
+	row("SIGNAL to a more urgent process", "%.0f", k.count("wake", false), 0, 0)
 	row("Spawn and Join, on a spare thread", "%.0f", k.count("spawn", false), 0, 0)
 	row("Spawn that makes a thread", "%.0f", k.count("first-spawn", false), 0, 0)
 	row("WAIT+SIGNAL while tracing", "%.0f", k.count("pair", true), 0, 0)
@@ -105,9 +109,25 @@ func main() {
 		fmt.Printf("| -smp %d | %.0f | %s |\n", harts, k.time("contended", harts), theirs)
 	}
 
+	fmt.Print("\n| Round trips a second | -smp 1 | -smp 2 | ratio |\n|---|--:|--:|--:|\n")
+	for _, c := range [][2]string{{"pairs", "Two independent pairs of processes"}, {"loners", "Two processes that signal themselves, and never touch RL"}} {
+		one, two := k.time(c[0], 1), k.time(c[0], 2)
+		fmt.Printf("| %s | %.0f | %.0f | %.2f |\n", c[1], one, two, two/one)
+	}
+
+	fmt.Print("\n| A collection, among processes that spin | -smp 1 | -smp 4 |\n|---|--:|--:|\n")
+	for _, n := range []string{"25", "250"} {
+		fmt.Printf("| %s | %.2f s | %.2f s |\n", n, k.time("collect-"+n, 1)/1e9, k.time("collect-"+n, 4)/1e9)
+	}
+
 	img := must(build.Build(ctx, build.Options{Program: "tests/explorer/testdata/explored", Instrument: true}))
 	start := time.Now()
 	found := must(explore.Search(ctx, img, explore.Options{Args: []string{"three"}, Runs: 5000}))
 	fmt.Printf("\nThe explorer runs %.0f schedules a second of three processes that pass a mutex five times each.\n",
 		float64(found.Schedules)/time.Since(start).Seconds())
+
+	img = must(build.Build(ctx, build.Options{Program: "tests/harts/scenarios", Turns: build.WatchedTurns}))
+	start = time.Now()
+	inKernel := must(harts.Search(ctx, img, harts.Options{Options: explore.Options{Args: []string{"critical"}, Runs: 3000}, Harts: 2}))
+	fmt.Printf("With -harts 2 it runs %.0f a second of three that pass it once each.\n", float64(inKernel.Schedules)/time.Since(start).Seconds())
 }
