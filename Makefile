@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-harts test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -34,6 +34,11 @@ mutants:
 	@sh .ci/need go qemu
 	go test -count=1 -v -timeout 0 ./tests/labs -run '^TestMutants$$' -mutants '$(MUTANTS)'
 
+# Every pair of calls on two harts, exhausted, and the larger scenarios sampled.
+test-harts:
+	@sh .ci/need go qemu
+	go test -count=1 -v -timeout 30m ./tests/harts -run 'Exhausted|Sampled' -all
+
 test-model:
 	@sh .ci/need go spin cc
 	go test -count=1 -v -timeout 30m ./tests/model -spin
@@ -44,7 +49,7 @@ faults:
 
 soak:
 	@sh .ci/need go qemu
-	go test -count=1 -v -timeout 3h ./tests/soak -soak
+	go test -count=1 -v -timeout 3h ./tests/soak ./tests/world -soak
 
 test-go:
 	@sh .ci/need go qemu
@@ -91,7 +96,7 @@ dist:
 
 lint: bin/$(STATICCHECK)/staticcheck
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	@set -e; for target in "" "GOOS=linux GOARCH=riscv64"; do for tags in "" pvoscheck; do \
+	@set -e; for target in "" "GOOS=linux GOARCH=riscv64"; do for tags in "" pvoscheck,pvosturns,pvoswatch; do \
 		echo "vet and staticcheck: $${target:-host} $$tags"; \
 		env $$target go vet -tags="$$tags" ./...; \
 		env $$target $< -tags="$$tags" ./...; \

@@ -65,7 +65,7 @@ func movers(due virt.Time) abi.MoverSet {
 	case set != 0:
 		return set
 	case among(meeting) >= schedule.expected && release(meeting):
-		schedule.meeting = true
+		schedule.meeting, schedule.hastened = true, 0
 		return able()
 	case schedule.meeting && among(spinning) == 0:
 		if schedule.meeting, schedule.ticks = false, 0; !release(resting) {
@@ -126,7 +126,7 @@ func unplannedMover(set abi.MoverSet, timed bool) abi.Mover {
 	switch random := plan.Random && schedule.begun && !schedule.over; {
 	case hartsOnly == 0, set.Has(abi.Clock) && clockIsDue():
 		return abi.Clock
-	case random && schedule.hastened < mostHastened && timed && roll(1<<plan.Haste) == 0:
+	case random && schedule.hastened < mostHastened && timed && (set.Has(abi.Clock) || !schedule.meeting) && roll(1<<plan.Haste) == 0:
 		schedule.hastened++
 		return abi.Clock
 	case impatient, schedule.steps%16 == 0 && schedule.steps-schedule.since[longestWaiting(hartsOnly)] > patience:

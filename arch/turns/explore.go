@@ -109,7 +109,7 @@ func isQuiet(but *hart) bool {
 
 // Sleeping reports whether a hart is in wfi, and whether an interrupt is pending.
 func Sleeping(id abi.Mover) (sleeps, interrupted bool) {
-	return harts[id].state == sleeping, harts[id].interrupted()
+	return harts[id].state == sleeping, harts[id].pending() != 0
 }
 
 // Meet waits until n harts have called it and the others can do no more. A

@@ -1,72 +1,91 @@
-// Package faults breaks a copy of the kernel on purpose, one way at a time, and
-// checks that the test suite notices.
+// Package faults breaks the kernel on purpose, one way at a time, and checks
+// that running it shows the fault, in the same way every time.
 package faults
 
 import (
 	"flag"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"pvos/internal/host/build"
+	"pvos/internal/host/explore"
+	"pvos/internal/host/harts"
+	"pvos/internal/host/image"
+	"pvos/qemu"
 	"pvos/tests/harness"
 	"pvos/tests/harness/patch"
 )
 
-var apply = flag.Bool("apply", false, "build and test a kernel for each fault")
+var apply = flag.Bool("apply", false, "build and run a kernel for each fault")
 
-func TestMain(m *testing.M) { harness.Main(m) }
-
-// A fault is a mistake in one file, and the test that must catch it.
+// A fault is a mistake in one file, and the run that must show it.
 type fault struct {
 	name, file string
 	edit       patch.Edit
-	caughtBy   check
-	sign       string // in that test's output, so that no other failure counts
+	shownBy    trial
+	sign       string // a pattern in what that run says, so that no other failure counts
 }
 
-// A check is a command, to run in the root of a checkout.
-type check []string
+// A trial runs the kernel with some files replaced. It returns how far it had to go, and what it found.
+type trial func(t *testing.T, replaced map[string][]byte) (effort, finding string)
 
-// seeded is a test of tests/kernel on one hart, where every run is the same.
-func seeded(test string) check { return onHarts(1, test, "-seed", "1") }
-
-func onHarts(n int, test string, flags ...string) check {
-	return append(check{"pvos", "test", "tests/kernel", "-harts", fmt.Sprint(n), "-run", "^" + test + "$"}, flags...)
-}
-
-func onHost(pkg, test string) check {
-	return check{"go", "test", "-trimpath", "-count=1", "-vet=off", pkg, "-run", "^" + test + "$"}
-}
-
-func (c check) run(t *testing.T, root string) (output string, err error) {
-	cmd := exec.CommandContext(t.Context(), c[0], c[1:]...)
-	if c[0] == "pvos" {
-		cmd = harness.Command{Args: c[1:]}.Cmd(t)
-	}
-	cmd.Dir = root
-	out, err := cmd.CombinedOutput()
-	return string(out), err
-}
-
-// broken returns the fault's file as it is under root, with the edit made.
-func (f fault) broken(t *testing.T, root string) []byte {
-	text, err := os.ReadFile(filepath.Join(root, f.file))
+func imageOf(t *testing.T, o build.Options) *image.Image {
+	o.Program = filepath.Join(harness.Root(), o.Program)
+	img, err := build.Build(t.Context(), o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	edited, err := f.edit.Apply(string(text))
+	t.Cleanup(func() { img.Lease.Close() })
+	return img
+}
+
+// promised is how many schedules the explorer may need.
+const promised = 1000
+
+// play explores a scenario of tests/harts, all of which the sound kernel passes there.
+func play(n int, args ...string) trial {
+	return func(t *testing.T, replaced map[string][]byte) (string, string) {
+		img := imageOf(t, build.Options{Program: "tests/harts/scenarios", Turns: build.WatchedTurns, Replace: replaced})
+		r, err := harts.Search(t.Context(), img, harts.Options{Options: explore.Options{Args: args, Runs: promised, Workers: 1}, Harts: n, Unshrunk: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return fmt.Sprintf("%v in schedule %d", r.Verdict, r.Schedules), r.Message + "\n" + r.Story
+	}
+}
+
+func pairs(set, which string) trial { return play(2, set, which) }
+
+// seeded runs a test of tests/kernel with a seed.
+func seeded(test string) trial {
+	return func(t *testing.T, replaced map[string][]byte) (string, string) {
+		img := imageOf(t, build.Options{Program: "tests/kernel", Test: true, Tags: []string{"pvoscheck"}, Replace: replaced})
+		config := qemu.Config{Image: img.Path, MemMiB: qemu.DefaultMemMiB, Args: []string{"-test.run=^" + test + "$"}}
+		config.Seed(1)
+		var out strings.Builder
+		if _, err := qemu.Run(t.Context(), config, qemu.Session{Stdout: &out, Stderr: &out, Timeout: harness.Limit}); err != nil {
+			t.Fatal(err)
+		}
+		return "a test fails with seed 1", out.String()
+	}
+}
+
+// broken returns the fault's file with the edit made.
+func (f fault) broken(t *testing.T) map[string][]byte {
+	edited, err := f.edit.Apply(harness.ReadText(t, harness.Root(), f.file))
 	if err != nil {
 		t.Fatalf("%s: %v", f.file, err)
 	}
-	return []byte(edited)
+	return map[string][]byte{f.file: []byte(edited)}
 }
 
 func TestFaultsFitTheKernel(t *testing.T) {
-	for _, f := range faults {
-		t.Run(f.name, func(t *testing.T) { f.broken(t, harness.Root()) })
+	for _, f := range slices.Concat(ofSeveralHarts, ofOneHart) {
+		t.Run(f.name, func(t *testing.T) { f.broken(t) })
 	}
 }
 
@@ -74,48 +93,14 @@ func TestFaultsAreCaught(t *testing.T) {
 	if !*apply {
 		t.Skip("make faults applies them")
 	}
-	sound := copyOf(t, harness.Root())
-	for _, f := range faults {
+	for _, f := range slices.Concat(ofSeveralHarts, ofOneHart) {
 		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()
-			if output, err := f.caughtBy.run(t, sound); err != nil {
-				t.Fatalf("%q fails without the fault: %v\n%.3000s", f.caughtBy, err, output)
+			effort, finding := f.shownBy(t, f.broken(t))
+			if !regexp.MustCompile(f.sign).MatchString(finding) {
+				t.Fatalf("want %q, got %s:\n%.5000s", f.sign, effort, finding)
 			}
-			root := copyOf(t, sound)
-			if err := os.WriteFile(filepath.Join(root, f.file), f.broken(t, sound), 0o666); err != nil {
-				t.Fatal(err)
-			}
-			output, err := f.caughtBy.run(t, root)
-			if err == nil {
-				t.Fatalf("%q misses it", f.caughtBy)
-			}
-			if !strings.Contains(output, f.sign) {
-				t.Fatalf("%q fails, but does not say %q:\n%.3000s", f.caughtBy, f.sign, output)
-			}
+			t.Logf("%s: %s", f.name, effort)
 		})
 	}
-}
-
-// copyOf returns a temporary copy of a checkout's sources.
-func copyOf(t *testing.T, root string) string {
-	entries, err := os.ReadDir(root)
-	if err != nil {
-		t.Fatal(err)
-	}
-	dir := t.TempDir()
-	for _, e := range entries {
-		from, to := filepath.Join(root, e.Name()), filepath.Join(dir, e.Name())
-		var text []byte
-		if name := e.Name(); name == ".git" || name == "bin" || name == "dist" {
-			continue
-		} else if e.IsDir() {
-			err = os.CopyFS(to, os.DirFS(from))
-		} else if text, err = os.ReadFile(from); err == nil {
-			err = os.WriteFile(to, text, 0o666)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	return dir
 }

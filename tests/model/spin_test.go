@@ -1,5 +1,4 @@
-// Package model checks a Promela model of the kernel's locking with SPIN, and
-// checks the model against the kernel. docs/models.md explains both.
+// Package model checks Promela models of the lecture's pseudocode with SPIN. docs/models.md explains them.
 package model
 
 import (
@@ -10,8 +9,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-
-	"pvos/tests/harness/patch"
 )
 
 var withSPIN = flag.Bool("spin", false, "check the models, which takes SPIN and a C compiler")
@@ -22,9 +19,7 @@ const hang = "invalid end state"
 // A search is one run of SPIN.
 type search struct {
 	model   string
-	options []string   // for the preprocessor
-	edit    patch.Edit // to kernel.pml
-	story   bool       // find a shortest counterexample, and log it
+	options []string // for the preprocessor
 }
 
 var (
@@ -40,7 +35,10 @@ func (s search) want(t *testing.T, property string) {
 		t.Skip("make test-model runs SPIN")
 	}
 	t.Parallel()
-	dir := s.prepare(t)
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(".")); err != nil {
+		t.Fatal(err)
+	}
 	run := func(name string, args ...string) string {
 		cmd := exec.CommandContext(t.Context(), name, args...)
 		cmd.Dir = dir
@@ -51,11 +49,8 @@ func (s search) want(t *testing.T, property string) {
 		return string(out)
 	}
 
-	// An optimizing compiler costs more time than it saves.
-	compile := []string{"-w", "-O0", "-DSAFETY", "-DNOFAIR", "-DMEMLIM=3000", "-o", "pan", "pan.c"}
-	if s.story {
-		compile = append(compile, "-DBFS", "-DNOREDUCE")
-	}
+	// Breadth first, for a shortest counterexample. An optimizing compiler costs more time than it saves.
+	compile := []string{"-w", "-O0", "-DSAFETY", "-DNOFAIR", "-DMEMLIM=3000", "-DBFS", "-DNOREDUCE", "-o", "pan", "pan.c"}
 	run("spin", append(s.options, "-a", s.model)...)
 	run("gcc", compile...)
 	report := run("./pan", "-m100000", "-w23", "-n")
@@ -70,44 +65,9 @@ func (s search) want(t *testing.T, property string) {
 		t.Fatalf("want the violation %q, got %q:\n%s", property, found, report)
 	}
 	t.Log(stored.FindString(report))
-	if s.story && found != "" {
+	if found != "" {
 		replay := run("spin", append(s.options, "-T", "-k", filepath.Base(s.model)+".trail", s.model)...)
 		t.Logf("%s:\n%s", found, strings.Join(storyLine.FindAllString(replay, -1), "\n"))
-	}
-}
-
-// prepare returns a copy of this folder, with the edit made.
-func (s search) prepare(t *testing.T) (dir string) {
-	dir = t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(".")); err != nil {
-		t.Fatal(err)
-	}
-	text, err := s.edit.Apply(read(t, "kernel.pml"))
-	if err == nil {
-		err = os.WriteFile(filepath.Join(dir, "kernel.pml"), []byte(text), 0o666)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return dir
-}
-
-func read(t *testing.T, path string) string {
-	t.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
-}
-
-func TestScenarios(t *testing.T) {
-	models, _ := filepath.Glob("scenarios/*.pml")
-	if len(models) == 0 {
-		t.Fatal("there are no scenarios")
-	}
-	for _, model := range models {
-		t.Run(filepath.Base(model), func(t *testing.T) { search{model: model}.want(t, "") })
 	}
 }
 
@@ -122,7 +82,7 @@ func TestLecture(t *testing.T) {
 		{"WAIT with all three mended", "wait", "-DRELEASE -DLOCK_RL -DIDLE", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			search{model: "lecture/" + c.model + ".pml", options: strings.Fields(c.options), story: true}.want(t, c.violates)
+			search{model: c.model + ".pml", options: strings.Fields(c.options)}.want(t, c.violates)
 		})
 	}
 }

@@ -78,11 +78,7 @@ func (o *order) add(i stepIndex) (rivals []stepIndex) {
 	}
 	now[s.mover] = i
 	o.pasts[i], o.own[s.mover] = now, append(o.own[s.mover], i)
-	// A rival that another must follow is not next to this step; it is the other's.
-	all := slices.Clone(rivals)
-	return slices.DeleteFunc(rivals, func(j stepIndex) bool {
-		return slices.ContainsFunc(all, func(k stepIndex) bool { return k != j && o.pasts[k][o.steps[j-1].mover] >= j })
-	})
+	return rivals
 }
 
 // initials returns who can go first, in place of step j, in a run that takes step i before j.

@@ -34,8 +34,9 @@ type Options struct {
 	// the line there that led to a step, rather than the line of a helper.
 	Yours func(file string) bool
 
-	everyway bool       // for tests: no reduction
-	observe  func(*run) // for tests
+	Unshrunk bool // explain a failure as it was found
+
+	observe func(*run) // for tests
 }
 
 // A Result is what a search found. Its Story has a column for each hart.
@@ -111,7 +112,7 @@ func (s *search) budget(cases int) int {
 }
 
 func (s *search) runCase(ctx context.Context) error {
-	s.tree, s.before = tree{abandoned: s.Shard != 0, everyway: s.everyway}, s.result.Schedules
+	s.tree, s.before = tree{abandoned: s.Shard != 0}, s.result.Schedules
 	budget := s.budget(1)
 	branches, plans := []branch{{}}, []*plan{{}}
 	for len(plans) > 0 {

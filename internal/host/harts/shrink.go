@@ -29,7 +29,7 @@ func (s *search) shrink(ctx context.Context, p *plan, r *run) (_ *plan, _ *run, 
 	}
 	attempt(*p)
 	found, foundRun := p, r
-	if !attempt(plan{segments: r.schedule(r.failure())}) {
+	if s.Unshrunk || !attempt(plan{segments: r.schedule(r.failure())}) {
 		return p, r, err
 	}
 	// Without a stretch of turns, or with its steps given to whoever is due anyway.

@@ -58,7 +58,6 @@ func (b branch) plan() *plan {
 type tree struct {
 	pending   []branch
 	abandoned bool // it cannot be complete
-	everyway  bool // for tests: no reduction
 }
 
 func (t *tree) exhausted() bool { return len(t.pending) == 0 && !t.abandoned }
@@ -101,15 +100,6 @@ func (t *tree) grow(b branch, r *run) {
 	}
 	t.abandoned = t.abandoned || r.forced
 	path := t.extend(b.from, r)
-	if t.everyway {
-		for _, n := range path[fresh:] {
-			for m := range abi.Movers {
-				n.asleep = nil
-				t.plant(n, m.Set())
-			}
-		}
-		return
-	}
 	o := newOrder(r.steps[:len(path)])
 	for i := range stepIndex(len(path)) {
 		for _, earlier := range o.add(i + 1) {
@@ -137,7 +127,7 @@ func (t *tree) extend(from *node, r *run) (path []*node) {
 	}
 	for _, s := range r.steps[min(n.depth, end):end] {
 		n.able, n.open = s.able, s.meeting || !r.met
-		if asleep := moversOf(n.asleep); asleep.Has(s.mover) && n.open && !t.everyway {
+		if asleep := moversOf(n.asleep); asleep.Has(s.mover) && n.open {
 			t.plant(n, s.able&^asleep)
 			break
 		}

@@ -17,7 +17,7 @@ var (
 
 	// The kernel's stack guard is 0, so morestack is never reached. A panic
 	// faults, and is reported. The rest need nothing of the runtime.
-	harmless = regexp.MustCompile(`^runtime\.(morestack|(go)?[pP]anic|mem(move|clrNoHeapPointers|equal)|duff|cmpstring)` +
+	harmless = regexp.MustCompile(`^runtime\.(morestack|(go)?[pP]anic|mem(move|clrNoHeapPointers|equal)|duff|cmpstring|slicecopy)` +
 		`|^github\.com/usbarmory/tamago/`)
 	runtimeFunc = regexp.MustCompile(`^(runtime\.|internal/runtime/maps\.|gcWriteBarrier)`)
 )

@@ -247,7 +247,8 @@ var pairSets = map[string]func() []pair{
 			pairsOf([]*state{{name: "free"}}, calls, nil),
 			pairsOf([]*state{
 				{name: "owned by A", first: [cast]*call{a: lock}, priority: [cast]int{b: 1}},
-				{name: "owned by A, with a waiter", first: [cast]*call{a: lock, t: lock}, priority: [cast]int{b: 1, t: 2}},
+				{name: "owned by A, with an urgent waiter", first: [cast]*call{a: lock, t: lock}, priority: [cast]int{b: 1, t: 2}},
+				{name: "owned by A, with two waiters", first: [cast]*call{a: lock, t: lock, u: lock}, priority: [cast]int{b: 2, t: 1, u: 2}},
 			}, []*call{unlock, deleteMutex, inspectMutex, exit, raise, lower}, calls[:6]))
 	},
 	"process": func() []pair {

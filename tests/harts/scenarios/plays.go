@@ -118,6 +118,52 @@ var plays = map[string]func(){
 		judge.Require(order == "12", "the waiters passed in the order %s", order)
 	},
 
+	// Waiters pass in order, though the last has timed out; a handle does not outlive
+	// its semaphore; only an ancestor suspends; and an exit wakes every joiner.
+	"rules": func() {
+		s, order := sys.CreateSem("s", 0), ""
+		waiter := func(name string) sys.Process { return judge.Arrive(name, func() { s.Wait(); order += name }) }
+		first := waiter("1")
+		waiter("2")
+		judge.Require(s.WaitFor(soon) != nil, "a wait passed with no signal")
+		waiter("3")
+		judge.Arrive("sibling", func() { judge.Require(sys.Suspend(first) != nil, "a sibling could suspend"); first.Join() })
+		judge.Arrive("joiner", first.Join)
+		for range 3 {
+			s.Signal()
+			judge.Settle()
+		}
+		judge.Join()
+		judge.Require(order == "123", "the waiters passed in the order %s", order)
+		s.Delete()
+		sys.CreateSem("heir", 1)
+		judge.Require(done(s.Signal) == deleted, "a stale handle reached the SCB's next owner")
+	},
+
+	// Two processes become ready at once, while one hart polls and another sleeps.
+	"burst": func() {
+		s, other := sys.CreateSem("s", 0), sys.CreateSem("other", 0)
+		for range 2 {
+			judge.Arrive("waiter", func() { done(s.Wait); judge.Part() })
+		}
+		judge.Spawn("blocker", func() { judge.Meet(2, 0); done(other.Wait) })
+		judge.Meet(2, 0)
+		s.Delete()
+		judge.Part()
+		other.Delete()
+		judge.Join()
+	},
+
+	// A process is resumed while it is on its way to being parked.
+	"brief": func() {
+		p := judge.Spawn("child", func() { judge.Meet(2, 0); judge.Part() })
+		judge.Meet(2, 0)
+		sys.Suspend(p)
+		sys.Resume(p)
+		judge.Part()
+		judge.Join()
+	},
+
 	// A chain of three owners, in the middle of which something happens.
 	"chain-unlock":  func() { chain(func(c *links) { c.release.Signal() }) },
 	"chain-timeout": func() { chain(func(c *links) { c.mutexes[1].LockFor(soon); c.release.Signal() }) },
@@ -132,16 +178,38 @@ var plays = map[string]func(){
 	"chain-exit": func() { chain(func(c *links) { c.quit.Store(true); c.release.Signal() }) },
 	// Two owners wait for each other, and an urgent process gives up on them.
 	"cycle": func() {
-		m, n := sys.CreateMutex("m"), sys.CreateMutex("n")
-		m.Lock()
-		other := judge.Arrive("other", func() { n.Lock(); m.Lock(); m.Unlock(); n.Unlock() })
-		urgent := sys.SpawnAt("urgent", 5, func() { judge.Require(n.LockFor(soon) != nil, "a mutex has two owners") })
-		judge.Require(n.LockFor(time.Millisecond) != nil, "a mutex has two owners")
-		urgent.Join()
-		_, effective := other.Priority()
-		judge.Require(effective == 0, "a priority of %d outlives its source", effective)
-		m.Unlock()
-		other.Join()
+		m, n, gate := sys.CreateMutex("m"), sys.CreateMutex("n"), sys.CreateSem("gate", 0)
+		first := judge.Arrive("first", func() { m.Lock(); gate.Wait(); done(n.Lock) })
+		second := judge.Arrive("second", func() { n.Lock(); gate.Signal(); done(m.Lock) })
+		sys.SpawnAt("urgent", 5, func() { judge.Require(n.LockFor(soon) != nil, "a mutex has two owners") }).Join()
+		for _, p := range []sys.Process{first, second} {
+			_, effective := p.Priority()
+			judge.Require(effective == 0, "a priority of %d outlives its source", effective)
+		}
+		m.Delete()
+		n.Delete()
+		judge.Join()
+	},
+	// Two urgent processes become ready at once, while lesser ones keep every hart.
+	"cascade": func() {
+		s, stop := sys.CreateSem("s", 0), new(atomic.Bool)
+		busy := func() {
+			for !stop.Load() {
+				sys.Yield()
+			}
+		}
+		sys.SetPriority(9)
+		for priority := 4; priority <= 5; priority++ {
+			sys.SpawnAt("urgent", priority, func() { done(s.Wait); busy() })
+		}
+		judge.Settle()
+		for range sys.Harts() - 1 {
+			sys.SpawnAt("lesser", 1, busy)
+		}
+		sys.Delay(soon)
+		s.Delete()
+		sys.Delay(soon)
+		stop.Store(true)
 	},
 	// More processes than harts become ready at several priorities, and one lowers itself.
 	"preempt": func() {
