@@ -72,7 +72,7 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 
 // open opens n accounts. Their numbers differ, and that is all that can be said of them.
 func open(s *judge.Scene, n, least int, apart bool) *branch {
-	b, model, made := &branch{Scene: s}, bank{apart: apart}, "accounts"
+	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Swells}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
 	for i := range n {
 		b.numbers = slices.Insert(b.numbers, s.Intn(i+1), number(first+i*gap))

@@ -11,6 +11,10 @@ import (
 type bank struct {
 	balances judge.List
 	apart    bool // also judge who may wait for whom
+
+	// The scenario's calls give the same results in any order, and are too many to
+	// try them all. So each is taken to have its effect as it returns.
+	commute bool
 }
 
 type operation struct {
@@ -25,9 +29,14 @@ const (
 )
 
 func (b *bank) Act(e judge.Event) bool {
-	if e.Stage() != 0 {
+	if e.Stage() != 0 || b.commute {
 		return false
 	}
+	b.apply(e)
+	return true
+}
+
+func (b *bank) apply(e judge.Event) {
 	op := e.Note.(operation)
 	add := func(i, amount int) { b.balances.Set(op.accounts[i], b.balances.At(op.accounts[i])+amount) }
 	balance := b.balances.At(op.accounts[0])
@@ -50,10 +59,12 @@ func (b *bank) Act(e judge.Event) bool {
 			add(1, op.amount)
 		}
 	}
-	return true
 }
 
 func (b *bank) Allow(e judge.Event) string {
+	if b.commute && e.Kind == judge.Returns {
+		b.apply(e)
+	}
 	switch {
 	case e.Kind == judge.Returns && e.Stage() == 0:
 		return "it has not taken effect"
