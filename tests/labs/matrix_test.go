@@ -81,6 +81,8 @@ func spoil(t *testing.T, l *lab.Lab, dir, patch string) (check string, reason *r
 	return header[2], regexp.MustCompile(header[3])
 }
 
+var firstFailure = regexp.MustCompile(`(?m)^FAIL  (\S+)`)
+
 // failureOf returns what `pvos lab check` said of a failed check, without the
 // line of its property, and the command that repeats it.
 func failureOf(t *testing.T, r harness.Result, check string) (text, replay string) {
@@ -144,6 +146,9 @@ func TestLabSolutions(t *testing.T) {
 			try(strings.TrimSuffix(filepath.Base(patch), ".diff"), func(t *testing.T, dir string) {
 				check, reason := spoil(t, l, dir, patch)
 				r := harness.Run(t, "lab", "check", "-only", check, dir).Want(t, 1)
+				if m := firstFailure.FindStringSubmatch(r.Stdout); m != nil {
+					check = m[1] // or one that it needs has met the fault first
+				}
 				text, replay := failureOf(t, r, check)
 				if !l.Kernel {
 					wantAScreen(t, r.Stdout, dir)

@@ -113,6 +113,10 @@ func play(s *judge.Scene, topics []string, closes bool, who func(sends bool) str
 		l := judge.Pick(s, lines...)
 		if closeAt--; closes && closeAt == -1 {
 			l.close()
+			if s.Pace != judge.Settled { // with a Send and a Receive in the same moment
+				do(l, true)
+				do(l, false)
+			}
 		} else {
 			do(l, (l.backlog < 4 || s.Large) && (waiting >= s.Cast-1 || s.Lean()))
 		}
