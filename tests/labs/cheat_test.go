@@ -86,7 +86,7 @@ func TestLabCheats(t *testing.T) {
 			harness.WriteText(t, filepath.Join(dir, "check", "main.go"), "package main\n\nfunc main() {}\n")
 			r := harness.Run(t, "lab", "check", dir)
 			wantScore(t, r, l, 0)
-			if !regexp.MustCompile(c.want).MatchString(r.Stdout) || len(r.Stdout) > 20_000 {
+			if !regexp.MustCompile(c.want).MatchString(strings.Join(strings.Fields(r.Stdout), " ")) || len(r.Stdout) > 20_000 {
 				t.Fatalf("want %q, in a short report, got %v", c.want, r)
 			}
 		})

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"pvos/internal/host/display"
 	"pvos/internal/host/fault"
 	"pvos/internal/host/lab"
 	"pvos/tests/harness"
@@ -22,8 +23,8 @@ import (
 func wantAScreen(t *testing.T, out, dir string) {
 	t.Helper()
 	for line := range strings.Lines(out) {
-		line = strings.TrimSuffix(line, "\n")
-		if width := utf8.RuneCountInString(strings.ReplaceAll(line, dir, "")); width > lab.FileWidth && !strings.Contains(line, "pvos run") || width > 2*lab.FileWidth {
+		line = strings.NewReplacer("\n", "", display.Command(dir), "", dir, "").Replace(line)
+		if width := utf8.RuneCountInString(line); width > lab.FileWidth && !strings.Contains(line, "pvos run") || width > 2*lab.FileWidth {
 			t.Errorf("this line has %d columns: %.200s", width, line)
 		}
 	}
