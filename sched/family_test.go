@@ -20,10 +20,7 @@ type pedigree struct {
 }
 
 func newPedigree() *pedigree {
-	clear(Table[:])
-	family.used.Store(0)
-	family.free, family.spares, family.threads, family.processes, family.spare = Queue{}, Queue{}, 0, 0, 0
-	h := new(Hart)
+	h := Reset()
 	main := []abi.Handle{abi.Handle(h.Adopt(NewThread(), &abi.Name{}))}
 	return &pedigree{h: h, all: main, live: slices.Clone(main), parent: map[abi.Handle]abi.Handle{}, most: 1}
 }
