@@ -20,7 +20,7 @@ var demos = map[string]demo{}
 
 var programme = []string{
 	"before", "mutex", "atm", "spinlock", "buffer",
-	"server", "suspend", "philosophers", "coordinator",
+	"server", "suspend", "philosophers", "coordinator", "inversion",
 }
 
 func main() {

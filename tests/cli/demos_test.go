@@ -37,11 +37,15 @@ var demoLines = map[string][]string{
 	"suspend":      {"only an ancestor", "Suspended, and in 20 ms it counts 0 more", "counts again"},
 	"philosophers": {"Plato ate 20 times", "Arendt ate 20 times", "no two neighbours ate at once"},
 	"coordinator":  {"9592 primes below 100000"},
+	"inversion": {
+		"with a semaphore:", "weather's priority is -1", "MISSED its deadline",
+		"with a mutex:", "weather's priority is 2", "met its deadline",
+	},
 }
 
 // The tour holds every demo, so one image shows them all on any number of harts.
 func TestTourPlaysEveryDemo(t *testing.T) {
-	runs := [][]string{{"-seed", "1"}, {"-seed", "2"}}
+	runs := [][]string{{"-seed", "1"}, {"-harts", "3", "-seed", "2"}}
 	for harts := 1; harts <= abi.MaxHarts; harts++ {
 		runs = append(runs, []string{"-harts", strconv.Itoa(harts)})
 	}
