@@ -30,7 +30,7 @@ type tracing struct {
 
 func defineTracing(flags *flag.FlagSet) hooks {
 	t := &tracing{}
-	flags.BoolVar(&t.wantTable, "table", false, "print the count and the queue after each semaphore call, on standard output")
+	flags.BoolVar(&t.wantTable, "table", false, "print the count and the queue after each call on a semaphore or a mutex, on standard output")
 	flags.StringVar(&t.path, "trace", "", "save a timeline in `FILE`: .html for a browser, .json for Perfetto")
 	flags.BoolVar(&t.options.ShowRuntime, "trace-runtime", false, "show the Go runtime's own threads in the timeline too")
 	return hooks{
@@ -57,6 +57,7 @@ func (t *tracing) start(l *launch) error {
 		t.options.Table = trace.NewTable(l.session.Stdout, term.IsTerminal(int(os.Stdout.Fd())))
 		l.session.Stdout = t.options.Table
 	}
+	t.options.SymbolAt = l.image.SymbolAt
 	t.recorder = trace.NewRecorder(t.options)
 	t.buffer = l.config.Trace()
 	t.run = trace.Run{
@@ -70,7 +71,7 @@ func (t *tracing) onFrame(m *qemu.Machine, f qemu.Frame) error {
 	switch {
 	case t.recorder == nil:
 	case f.Kind == abi.FrameTraceFull:
-		return t.recorder.Consume(m.At(t.buffer))
+		return t.recorder.Consume(trace.BufferIn(m.At(t.buffer)))
 	case f.Kind == abi.FrameExit:
 		var end qemu.Outcome
 		err := end.Record(m, f)
@@ -96,7 +97,7 @@ func (t *tracing) finish(m *qemu.Machine) error {
 	if t.recorder == nil {
 		return nil
 	}
-	t.err = t.recorder.Finish(m.At(t.buffer))
+	t.err = t.recorder.Finish(trace.BufferIn(m.At(t.buffer)))
 	if t.file == nil {
 		return nil
 	}

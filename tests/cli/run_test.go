@@ -87,9 +87,9 @@ func TestCLIRun(t *testing.T) {
 		runScenario(t, fmt.Sprintf("-mem %d -- allocate 4", qemu.MinMemMiB)).Want(t, 0)
 		runScenario(t, fmt.Sprintf("-mem %d -- allocate 140", qemu.MaxMemMiB)).Want(t, 0)
 	})
-	t.Run("a seed takes one hart", func(t *testing.T) {
+	t.Run("a seed has one hart unless told", func(t *testing.T) {
 		wantStdout(t, runScenario(t, "-harts 8 -- harts").Want(t, 0), "8")
-		wantStdout(t, runScenario(t, "-harts 2 -seed 0 -- harts").Want(t, 0, "-seed uses one hart, not 2"), "1")
+		wantStdout(t, runScenario(t, "-harts 2 -seed 0 -- harts").Want(t, 0), "2")
 		if r := runScenario(t, "-seed 0 -- harts").Want(t, 0); r.Stdout != "1" || r.Stderr != "" {
 			t.Error(r)
 		}

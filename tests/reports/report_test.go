@@ -27,7 +27,7 @@ func scene(name string, flags ...string) harness.Command {
 // sceneLine finds the line that ends in the comment, and returns it as a report shows it.
 func sceneLine(t *testing.T, file, comment string) string {
 	t.Helper()
-	text, _ := os.ReadFile(filepath.Join("views", file))
+	text, _ := os.ReadFile(filepath.Join("scenes", file))
 	for i, line := range strings.Split(string(text), "\n") {
 		if strings.HasSuffix(line, "// "+comment) {
 			return fmt.Sprintf("\n      tests/reports/scenes/%s:%d:  %s\n", file, i+1, strings.TrimSpace(line))

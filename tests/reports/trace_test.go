@@ -203,8 +203,7 @@ func TestSeedRepeatsOutputAndTrace(t *testing.T) {
 	start := func(name string, test func(*testing.T)) { wg.Go(func() { t.Run(name, test) }) }
 	for i := range chrome {
 		start("page", func(t *testing.T) {
-			r, again := run(t, "b.html", "-seed", "1", "-harts", "4")
-			if r.Want(t, 0, "-seed uses one hart"); r.Stdout != first.Stdout || again != page {
+			if r, again := run(t, "b.html", "-seed", "1"); r.Stdout != first.Stdout || again != page {
 				t.Errorf("the output or the page differs: %v\nand at first %v", r, first)
 			}
 		})

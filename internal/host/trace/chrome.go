@@ -18,7 +18,15 @@ const (
 	groupHarts = 1 + iota
 	groupProcesses
 	groupSems
+	groupMutexes
+	groupPriorities
+	groupLocks
 )
+
+var groupNames = [...]string{
+	groupHarts: "harts", groupProcesses: "processes", groupSems: "semaphores",
+	groupMutexes: "owners of mutexes", groupPriorities: "priorities", groupLocks: "kernel locks",
+}
 
 // A chromeEvent is an element of traceEvents.
 type chromeEvent struct {
@@ -56,8 +64,9 @@ type chromeWriter struct {
 	err    error
 	now    int64
 	open   map[track]span
-	named  map[*Process]bool
-	ready  int // the length of RL
+	named  map[track]bool
+	ranked map[*Process]bool // has a slice among the priorities
+	ready  int               // the length of RL
 	flows  int
 	source *index[abi.Addr, string]
 }
@@ -69,16 +78,13 @@ func writeChrome(w io.Writer, r *Recorder, run Run) error {
 	fmt.Fprintf(w, `%s"version":%d,"program":%s,"ending":%s,"dropped":%d},"displayTimeUnit":"ns","traceEvents":[`,
 		chromeOpening, FormatVersion, program, ending, r.dropped)
 
-	c := &chromeWriter{w: w, open: map[track]span{}, named: map[*Process]bool{}}
+	c := &chromeWriter{w: w, open: map[track]span{}, named: map[track]bool{}, ranked: map[*Process]bool{}}
 	c.source = newIndex(func(pc abi.Addr) (string, bool) {
 		site, ok := run.Locate(pc)
 		return fmt.Sprintf("%s:%d", site.File, site.Line), ok
 	})
-	for i, name := range []string{"harts", "processes", "semaphores"} {
-		c.emit(chromeEvent{Phase: "M", Name: "process_name", Args: chromeArgs{Name: name}}, track{groupHarts + i, 0})
-	}
 	for hart := range run.Harts {
-		c.emit(chromeEvent{Phase: "M", Name: "thread_name", Args: chromeArgs{Name: fmt.Sprint("hart ", hart)}}, hartTrack(hart))
+		c.hartTrack(groupHarts, int32(hart))
 	}
 	first := true
 	for step := range r.kept() {
@@ -97,18 +103,32 @@ func writeChrome(w io.Writer, r *Recorder, run Run) error {
 	return cmp.Or(c.err, err)
 }
 
-// Perfetto takes a track's id to be unique across groups, and apart from theirs.
-const firstTrack = 10
+// group returns the track for a group's counters.
+func (c *chromeWriter) group(group int) track {
+	return c.name(track{group, 0}, "process_name", groupNames[group])
+}
 
-func hartTrack(hart int) track { return track{groupHarts, firstTrack + hart} }
+// track returns a group's track for a hart, a process or a mutex. Perfetto takes
+// its id to be unique across groups, and apart from theirs.
+func (c *chromeWriter) track(group, serial int, name string) track {
+	c.group(group)
+	return c.name(track{group, (serial+1)*len(groupNames) + group}, "thread_name", name)
+}
 
-func (c *chromeWriter) processTrack(p *Process) track {
-	t := track{groupProcesses, firstTrack + abi.MaxHarts + p.serial}
-	if !c.named[p] {
-		c.named[p] = true
-		c.emit(chromeEvent{Phase: "M", Name: "thread_name", Args: chromeArgs{Name: p.Name}}, t)
+func (c *chromeWriter) name(t track, kind, name string) track {
+	if !c.named[t] {
+		c.named[t] = true
+		c.emit(chromeEvent{Phase: "M", Name: kind, Args: chromeArgs{Name: name}}, t)
 	}
 	return t
+}
+
+func (c *chromeWriter) hartTrack(group int, hart int32) track {
+	return c.track(group, int(hart), fmt.Sprint("hart ", hart))
+}
+
+func (c *chromeWriter) processTrack(p *Process) track {
+	return c.track(groupProcesses, p.serial, p.Name)
 }
 
 func (c *chromeWriter) step(s *Step) {
@@ -141,22 +161,48 @@ func (c *chromeWriter) apply(changes []Change) {
 				name = change.Status.Activity.String()
 			}
 			c.begin(c.processTrack(change.Process), name)
+			if change.Status.Activity == Absent && c.ranked[change.Process] {
+				c.priority(change.Process, Priority{})
+			}
+		case SetPriority:
+			c.priority(change.Process, change.Priority)
+		case SetOwner, DeleteSem:
+			if change.Process != nil {
+				name = change.Process.Name
+			}
+			if change.Sem.Mutex {
+				c.begin(c.track(groupMutexes, change.Sem.serial, change.Sem.Name), name)
+			}
+		case SetLocks:
+			if change.Status.Activity != Absent {
+				name = fmt.Sprint(change.Status.Activity, " ", change.Status.On)
+			}
+			c.begin(c.hartTrack(groupLocks, change.N), name)
 		case SetHart:
 			if change.Process != nil {
 				name = change.Process.Name
 			}
-			c.begin(hartTrack(int(change.N)), name)
+			c.begin(c.hartTrack(groupHarts, change.N), name)
 		case SetCount:
-			c.emit(chromeEvent{Phase: "C", Name: change.Sem.Name, Args: chromeArgs{Count: &change.N}}, track{groupSems, 0})
+			c.emit(chromeEvent{Phase: "C", Name: change.Sem.Name, Args: chromeArgs{Count: &change.N}}, c.group(groupSems))
 		case JoinRL, LeaveRL:
 			if change.Op == JoinRL {
 				c.ready++
 			} else {
 				c.ready--
 			}
-			c.emit(chromeEvent{Phase: "C", Name: "RL", Args: chromeArgs{Length: &c.ready}}, track{groupHarts, 0})
+			c.emit(chromeEvent{Phase: "C", Name: "RL", Args: chromeArgs{Length: &c.ready}}, c.group(groupHarts))
 		}
 	}
+}
+
+// priority begins a slice, unless the priority is the one that most have.
+func (c *chromeWriter) priority(of *Process, p Priority) {
+	name := ""
+	if c.ranked[of] = p != (Priority{}); c.ranked[of] {
+		name = "priority " + p.String()
+	}
+	c.begin(c.track(groupPriorities, of.serial, of.Name), name)
 }
 
 // begin ends the track's open slice, and opens one with the name if there is one.

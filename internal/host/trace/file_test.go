@@ -46,6 +46,19 @@ func TestOnlyATraceIsOverwritten(t *testing.T) {
 	}
 }
 
+// Nothing else reads a trace: a page has its own scripts, and the rest is Perfetto's.
+func TestTraceOfTheFirstReleaseIsKnownForOne(t *testing.T) {
+	for extension := range formats {
+		opening, err := os.ReadFile("testdata/start-of-v1" + extension)
+		if err != nil {
+			t.Fatal(err)
+		}
+		path := filepath.Join(t.TempDir(), "out"+extension)
+		os.WriteFile(path, opening, 0o666)
+		save(t, path, pingPong(Options{Keep: 100}, 1, "A", "B", "s"), testRun("p", ""))
+	}
+}
+
 func TestBadPathsAreRefused(t *testing.T) {
 	dir := t.TempDir()
 	os.Mkdir(filepath.Join(dir, "folder.html"), 0o777)

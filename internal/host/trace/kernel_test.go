@@ -1,8 +1,8 @@
 package trace
 
 import (
-	"encoding/binary"
 	"fmt"
+	"unsafe"
 
 	"pvos/internal/abi"
 )
@@ -10,29 +10,29 @@ import (
 // A tape makes events in the order that the kernel records them.
 type tape struct {
 	recorder *Recorder
-	buffer   []byte
+	buffer   *abi.TraceBuffer
 	now      int64
 }
 
 func newTape(options Options) *tape {
-	return &tape{recorder: NewRecorder(options), buffer: make([]byte, slotsStart, BufferSize)}
+	return &tape{recorder: NewRecorder(options), buffer: new(abi.TraceBuffer)}
 }
 
 func handle(slot int) abi.Handle { return abi.NewHandle(slot, 1) }
 
-func (t *tape) put(slot any) {
-	if len(t.buffer) == BufferSize {
+func (t *tape) put(slot abi.Event) {
+	if int(t.buffer.Len) == len(t.buffer.Events) {
 		t.drain()
 	}
-	t.buffer, _ = binary.Append(t.buffer, binary.LittleEndian, slot)
+	t.buffer.Events[t.buffer.Len] = slot
+	t.buffer.Len++
 }
 
 // drain hands the buffer over, as on FrameTraceFull, and returns what it held.
-func (t *tape) drain() []byte {
-	binary.LittleEndian.PutUint64(t.buffer, uint64((len(t.buffer)-slotsStart)/slotSize))
-	full := t.buffer[:BufferSize]
+func (t *tape) drain() *abi.TraceBuffer {
+	full := t.buffer
 	t.recorder.Consume(full)
-	t.buffer = make([]byte, slotsStart, BufferSize)
+	t.buffer = new(abi.TraceBuffer)
 	return full
 }
 
@@ -52,7 +52,7 @@ func (t *tape) move(thread int, kinds ...abi.EventKind) {
 func (t *tape) name(text string) {
 	var n abi.Name
 	n.Len = uint8(copy(n.Bytes[:], text))
-	t.put(n)
+	t.put(*(*abi.Event)(unsafe.Pointer(&n)))
 }
 
 // start makes a thread a running process.

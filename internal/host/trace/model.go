@@ -1,10 +1,13 @@
 package trace
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/display"
+	"pvos/internal/host/image"
 )
 
 // A model follows the kernel's events and keeps the State that they lead to.
@@ -12,11 +15,17 @@ import (
 // never fails.
 type model struct {
 	showRuntime bool
+	symbolAt    func(abi.Addr) (image.Symbol, bool)
 	now         *State
 
 	threads   [abi.MaxThreads]thread
 	rl        []*thread // hidden threads too
 	sems      map[abi.Handle]*Sem
+	semAt     [abi.MaxSems]*Sem // the latest in each SCB
+	mutexes   []*Sem
+	arrivals  map[*Sem][]*Process // each mutex's waiters, oldest first
+	locks     [abi.MaxHarts]hartLocks
+	timer     *Process // stands for the timer interrupt, when that signals
 	processes display.Names
 	semNames  display.Names
 	serial    int
@@ -24,8 +33,11 @@ type model struct {
 	step Step // the one being made
 }
 
-func newModel(showRuntime bool) *model {
-	m := &model{showRuntime: showRuntime, now: newState(), sems: map[abi.Handle]*Sem{}}
+func newModel(o Options) *model {
+	m := &model{
+		showRuntime: o.ShowRuntime, symbolAt: o.SymbolAt, now: newState(),
+		sems: map[abi.Handle]*Sem{}, arrivals: map[*Sem][]*Process{}, timer: &Process{Name: "(timer)"},
+	}
 	for slot := range m.threads {
 		m.threads[slot].slot = uint16(slot)
 	}
@@ -59,9 +71,20 @@ func (m *model) follow(e abi.Event, name abi.Name) (Step, bool) {
 		return Step{}, false
 	}
 	t := &m.threads[e.Thread]
-	// Harts read the clock before they take their turn to record.
-	m.step = Step{Time: max(e.Time, m.step.Time), Kind: e.Kind, Hart: e.Hart, PC: e.PC, Actor: m.identity(t)}
+	// Harts read the clock before they take their turn to record, and under the
+	// explorer it stands still. A step of no length could not be seen.
+	m.step = Step{Time: max(e.Time, m.step.Time+1), Kind: e.Kind, Hart: e.Hart, PC: e.PC, Actor: m.identity(t)}
 	switch {
+	case e.Kind >= abi.EventSpin && e.Kind <= abi.EventRelease:
+		m.step.Actor = nil
+		m.lockEvent(e)
+		return m.step, len(m.step.Changes) > 0
+	case e.Kind == abi.EventSetPriority, e.Kind == abi.EventInherit:
+		m.priorityEvent(e, t)
+	case e.Kind == abi.EventPriority:
+		m.step.Actor, m.step.Effect = nil, "takes its new place in RL"
+		t.priority = e.Count
+		m.move(t, t.place)
 	case e.Kind == abi.EventWake:
 		m.wake(e)
 	case e.Kind >= abi.EventDispatch && e.Kind <= abi.EventGone:
@@ -70,16 +93,19 @@ func (m *model) follow(e abi.Event, name abi.Name) (Step, bool) {
 		if (onLoan || t.lent) && !m.showRuntime {
 			m.step.Actor = nil
 		}
+		if e.Kind == abi.EventDispatch {
+			m.locks[e.Hart].serving = m.step.Actor != nil
+		}
 	case e.Kind >= abi.EventSpawn && e.Kind <= abi.EventState:
 		m.processCall(e, t, name)
-	case e.Kind >= abi.EventCreate && e.Kind <= abi.EventInspect:
-		m.semaphoreCall(e, t, name)
+	case e.Kind >= abi.EventCreate && e.Kind <= abi.EventUnlock:
+		m.objectCall(e, t, name)
 	default:
 		return Step{}, false
 	}
 	m.show(t)
 	if m.step.Actor == nil && len(m.step.Changes) > 0 {
-		m.step.Actor = t.latest // a step that changes the State must not be lost
+		m.step.Actor = cmp.Or(m.identity(t), t.latest) // a step that changes the State must not be lost
 	}
 	shown := m.step.Actor != nil && !t.repeats(&m.step)
 	return m.step, shown
@@ -93,12 +119,18 @@ func (m *model) wake(e abi.Event) {
 		t.reason = abi.NotWaiting
 		m.show(t)
 	} // else it is shown waiting until its EventReady
+	object := m.sems[e.Object]
+	if object != nil && object.Mutex && e.Result == abi.OK && woken != nil {
+		m.handOver(object, woken)
+	}
 
 	switch {
 	case woken == nil:
 		m.step.Actor = nil
 	case e.Actor == e.Other:
 		m.step.Actor, m.step.Effect = woken, "has waited its time"
+	case e.Actor == 0 && object != nil:
+		m.step.Actor, m.step.Woken, m.step.Effect = m.timer, woken, "wakes "+woken.Name
 	case e.Actor == 0:
 		m.step.Actor, m.step.Effect = woken, "is woken"
 	default:
@@ -165,35 +197,69 @@ func (m *model) spawn(e abi.Event, name abi.Name) {
 		child.reason = abi.OnSpawn
 	}
 	m.show(child)
+	m.setPriority(child.latest, Priority{Own: e.Count, Effective: e.Count})
 	if adopted := child.place == onHart && child.hart == e.Hart; adopted || e.Actor == 0 {
 		m.step.Actor, m.step.Effect = child.latest, "becomes a process"
+		m.locks[e.Hart].serving = true
 	} else {
 		m.step.Call = "SPAWN(" + child.latest.Name + ")"
+		if e.Count != 0 {
+			m.step.Effect = fmt.Sprint("at priority ", e.Count)
+		}
 	}
 }
 
-func (m *model) semaphoreCall(e abi.Event, t *thread, name abi.Name) {
-	if e.Kind == abi.EventCreate {
-		m.sems[e.Object] = &Sem{Name: m.semNames.Take(display.Name(name)), serial: m.nextSerial()}
+// objectCall follows a call on a semaphore or a mutex.
+func (m *model) objectCall(e abi.Event, t *thread, name abi.Name) {
+	if e.Kind == abi.EventSignal && e.Thread == 0 {
+		m.step.Actor, m.step.PC = m.timer, 0
+	} else if e.Kind == abi.EventCreate && m.step.Actor != nil {
+		m.create(e.Object, name)
 	}
-	sem, caller := m.sems[e.Object], m.step.Actor
-	if sem == nil || caller == nil {
+	calls, sem := semaphoreCalls, m.sems[e.Object]
+	if e.Object.IsMutex() {
+		calls = mutexCalls
+	}
+	if sem == nil || m.step.Actor == nil || calls[e.Kind] == "" {
 		m.step.Actor = nil
 		return
 	}
-	m.step.Sem = sem
-	m.step.Call = semaphoreCalls[e.Kind] + "(" + sem.Name + ")"
-	if e.Kind == abi.EventDelete {
+	m.step.Sem, m.step.Call = sem, calls[e.Kind]+"("+sem.Name+")"
+	switch {
+	case e.Kind == abi.EventDelete:
 		m.change(Change{Op: DeleteSem, Sem: sem})
 		m.semNames.Release(sem.Name)
+		m.mutexes = without(m.mutexes, sem)
 		delete(m.sems, e.Object)
-		return
+		delete(m.arrivals, sem)
+	case sem.Mutex:
+		m.mutexCall(e, t, sem)
+	default:
+		m.semaphoreCall(e, t, sem)
 	}
-	if e.Kind != abi.EventInspect {
+}
+
+func (m *model) create(handle abi.Handle, name abi.Name) {
+	sem := &Sem{Name: m.semNames.Take(display.Name(name)), Mutex: handle.IsMutex(), serial: m.nextSerial()}
+	if m.sems[handle] = sem; sem.Mutex {
+		m.mutexes = append(m.mutexes, sem)
+	} else {
+		m.semAt[handle.Slot()] = sem
+	}
+}
+
+// semaphoreCall follows a call on a semaphore that stays.
+func (m *model) semaphoreCall(e abi.Event, t *thread, sem *Sem) {
+	if e.Kind != abi.EventInspect && e.Kind != abi.EventSignalEvery {
 		m.change(Change{Op: SetCount, Sem: sem, N: e.Count})
 	}
-	queue := m.now.Sems[sem].Queue
+	caller, queue := m.step.Actor, m.now.Sems[sem].Queue
 	switch e.Kind {
+	case abi.EventSignalEvery:
+		m.step.Effect = "the timer will signal it"
+		if e.Count == 0 {
+			m.step.Effect = "the timer signals it no more"
+		}
 	case abi.EventWait, abi.EventTryWait:
 		switch {
 		case e.Result != abi.OK:
@@ -218,7 +284,7 @@ func (m *model) semaphoreCall(e abi.Event, t *thread, name abi.Name) {
 	}
 }
 
-var semaphoreCalls = [...]string{
+var semaphoreCalls = map[abi.EventKind]string{
 	abi.EventCreate:  "CREATE_SEM",
 	abi.EventDelete:  "DELETE_SEM",
 	abi.EventWait:    "WAIT",
@@ -226,4 +292,6 @@ var semaphoreCalls = [...]string{
 	abi.EventSignal:  "SIGNAL",
 	abi.EventTimeout: "TIMEOUT",
 	abi.EventInspect: "INSPECT",
+
+	abi.EventSignalEvery: "SIGNAL_EVERY",
 }

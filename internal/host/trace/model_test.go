@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"reflect"
@@ -22,6 +23,12 @@ func summary(s *State) string {
 			words = append(words, "RL<"+c.Process.Name)
 		case SetCount:
 			words = append(words, fmt.Sprint(c.Sem.Name, "=", c.N))
+		case SetOwner:
+			words = append(words, c.Sem.Name+"="+cmp.Or(c.Process, &Process{Name: "free"}).Name)
+		case SetPriority:
+			words = append(words, fmt.Sprint(c.Process.Name, "@", c.Priority))
+		case SetLocks:
+			words = append(words, fmt.Sprint("hart ", c.N, " ", c.Status.Activity, " ", c.Status.On))
 		case Attach:
 			words = append(words, c.Sem.Name+"<"+c.Process.Name)
 		}
@@ -123,7 +130,7 @@ func TestPollingIsOneStep(t *testing.T) {
 func TestBufferSeenTwiceCountsOnce(t *testing.T) {
 	tp := newTape(Options{Keep: 100})
 	tp.start(1, "A")
-	tp.recorder.Consume(tp.drain())
+	tp.recorder.Finish(tp.drain())
 	if n := tp.recorder.Kept(); n != 1 {
 		t.Errorf("%d steps; want 1", n)
 	}
@@ -176,9 +183,10 @@ func FuzzEvents(f *testing.F) {
 		r := NewRecorder(Options{Keep: 5, ShowRuntime: showRuntime, Table: NewTable(io.Discard, false)})
 		for ; len(script) >= 4; script = script[4:] {
 			thread, other := int(script[1]%4), handle(int(script[2]%4))
+			object := handle(int(script[2]%4) + int(script[2]/128)*abi.MaxSems)
 			r.record(abi.Event{
 				Kind: abi.EventKind(script[0]), Thread: uint16(thread), Hart: script[1] / 16, Actor: handle(thread),
-				Object: other, Other: other, Count: int32(int8(script[3])),
+				Object: object, Other: other, Count: int32(int8(script[3])),
 			}, abi.Name{})
 		}
 		for extension, format := range formats {

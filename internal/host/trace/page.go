@@ -24,6 +24,7 @@ type pageData struct {
 	Dropped   int       `json:"dropped"`
 	Processes []string  `json:"processes"`
 	Sems      []string  `json:"sems"`
+	Mutexes   bool      `json:"-"` // are among them
 	Texts     []string  `json:"texts"`
 	Sites     []Site    `json:"sites"`
 	Cut       []int64   `json:"cut"`   // changes, four numbers each
@@ -66,16 +67,26 @@ func newPageData(r *Recorder, run Run) pageData {
 		}
 		return lanes.of(p.Name)
 	}
-	sems := newIndex(func(s *Sem) (string, bool) { return s.Name, true })
+	mutexes := false
+	sems := newIndex(func(s *Sem) (string, bool) {
+		mutexes = mutexes || s.Mutex
+		return s.Name, true
+	})
 	texts := newIndex(verbatim)
 	sites := newIndex[abi.Addr](run.Locate)
 	encode := func(to []int64, changes []Change) []int64 {
 		for _, c := range changes {
-			object, n := sems.of(c.Sem), int64(c.N)
-			if c.Op == SetStatus {
+			subject, object, n := lane(c.Process), sems.of(c.Sem), int64(c.N)
+			switch c.Op {
+			case SetLocks:
+				subject = n
+				fallthrough
+			case SetStatus:
 				object, n = texts.of(c.Status.On), int64(c.Status.Activity)
+			case SetPriority:
+				object, n = lane(c.Priority.From), int64(c.Priority.Effective)
 			}
-			to = append(to, int64(c.Op), lane(c.Process), object, n)
+			to = append(to, int64(c.Op), subject, object, n)
 		}
 		return to
 	}
@@ -93,6 +104,7 @@ func newPageData(r *Recorder, run Run) pageData {
 		before = s.Time
 	}
 	data.Processes, data.Sems, data.Texts, data.Sites = lanes.values, sems.values, texts.values, sites.values
+	data.Mutexes = mutexes
 	return data
 }
 

@@ -87,6 +87,13 @@ func draws(method string) string {
 	})("` + method + `")`
 }
 
+// labels lists the texts of one frame.
+const labels = `(texts => {
+	timeline.paint.text = (_, text) => texts.push(text);
+	timeline.draw();
+	return texts;
+})([])`
+
 func TestPage(t *testing.T) {
 	ctx := startChromium(t)
 	if err := chromedp.Do(ctx); err != nil {
@@ -152,6 +159,24 @@ func TestPage(t *testing.T) {
 		b.do(chromedp.KeyEvent(kb.End))
 		b.expect(`[timeline.rows.length < 100, data.processes[timeline.rows[0]], $("actor").textContent]`, "true,main,worker4999")
 		b.expect(`(y => y > timeline.top && y < timeline.height)(timeline.barMiddle(5000))`, "true")
+	})
+
+	t.Run("inheritance", func(t *testing.T) {
+		tp := contention(Options{Keep: MaxSteps})
+		tp.drain()
+		b := open(t, ctx, tp.recorder, testRun("p.go", "line"))
+		b.do(chromedp.KeyEvent(kb.End + "0"))
+		b.expect(panels, "C||()|m|L|(B, C, A)|line 2")
+		b.expect(labels+`.filter(text => /priority|from/.test(text))`, "priority 5,priority 0,priority 5,priority 5,inherits 5 from B")
+		b.expect(`$("lock-list").hidden`, "true")
+	})
+
+	t.Run("locks", func(t *testing.T) {
+		b := open(t, ctx, collision().recorder, testRun("p.go", "line"))
+		b.do(chromedp.KeyEvent(kb.End + kb.ArrowLeft + kb.ArrowLeft + "0"))
+		b.expect(`$("sentence").innerText`, "hart 1 spins on the lock of RL, which hart 0 holds")
+		b.expect(`$("locks").innerText`, "hart 0 holds RL\nhart 1 spins on RL, holding s")
+		b.expect(labels+`.filter(text => /RL/.test(text)).length`, "3")
 	})
 
 	t.Run("names stay text", func(t *testing.T) {

@@ -1,19 +1,11 @@
 package trace
 
 import (
-	"bytes"
-	"encoding/binary"
 	"iter"
 	"unsafe"
 
 	"pvos/internal/abi"
-)
-
-// The layout of an abi.TraceBuffer.
-const (
-	BufferSize = int(unsafe.Sizeof(abi.TraceBuffer{}))
-	slotsStart = int(unsafe.Offsetof(abi.TraceBuffer{}.Events))
-	slotSize   = int(unsafe.Sizeof(abi.Event{}))
+	"pvos/internal/host/image"
 )
 
 // MaxSteps is how many steps a timeline keeps.
@@ -23,7 +15,9 @@ const MaxSteps = 200_000
 type Options struct {
 	Keep        int    // how many of the newest steps to keep for a timeline
 	ShowRuntime bool   // show the Go runtime's threads, and the harts that it is lent
-	Table       *Table // gets a row for each semaphore event, if not nil
+	Table       *Table // gets a row for each event on a semaphore, a mutex or a priority, if not nil
+
+	SymbolAt func(abi.Addr) (image.Symbol, bool) // names the kernel's locks, if not nil
 }
 
 // A Recorder takes the kernel's trace buffers, in order. Its memory does not
@@ -32,8 +26,8 @@ type Recorder struct {
 	options Options
 	model   *model
 
-	unnamed  *abi.Event // an event whose Name is in the next slot
-	lastHead []byte     // the start of the buffer that was last consumed
+	unnamed *abi.Event // an event whose Name is in the next slot
+	last    head       // of the buffer that was last consumed
 
 	steps   []Step // a ring once it is full, with the oldest at dropped%Keep
 	dropped int
@@ -42,28 +36,28 @@ type Recorder struct {
 
 // NewRecorder returns a Recorder for one run.
 func NewRecorder(options Options) *Recorder {
-	return &Recorder{options: options, model: newModel(options.ShowRuntime), cut: newState()}
+	return &Recorder{options: options, model: newModel(options), cut: newState()}
 }
 
-// Consume reads the memory of an abi.TraceBuffer. Its error is the Table's.
-func (r *Recorder) Consume(buffer []byte) error {
-	// A run that ends between FrameTraceFull and the kernel's emptying of the
-	// buffer leaves the same events there. The first one's time gives that away.
-	head := buffer[:slotsStart+slotSize]
-	if bytes.Equal(head, r.lastHead) {
-		return nil
-	}
-	r.lastHead = bytes.Clone(head)
+// BufferIn returns the abi.TraceBuffer with which the guest's memory starts. Host
+// and guest are both little-endian, and it holds no pointer.
+func BufferIn(memory []byte) *abi.TraceBuffer { return (*abi.TraceBuffer)(unsafe.Pointer(&memory[0])) }
 
-	slots := buffer[slotsStart:BufferSize]
-	used := int(min(binary.LittleEndian.Uint64(buffer), uint64(len(slots)/slotSize)))
-	for i := range used {
-		// Host and guest are both little-endian, and a slot holds no pointer.
-		slot := unsafe.Pointer(&slots[i*slotSize])
+// A head tells one filling of the buffer from the next.
+type head struct {
+	used  uint64
+	first abi.Event
+}
+
+// Consume reads a buffer. Its error is the Table's.
+func (r *Recorder) Consume(buffer *abi.TraceBuffer) error {
+	r.last = head{buffer.Len, buffer.Events[0]}
+	for i := range min(buffer.Len, uint64(len(buffer.Events))) {
+		slot := &buffer.Events[i]
 		if r.unnamed != nil {
-			r.record(*r.unnamed, *(*abi.Name)(slot))
+			r.record(*r.unnamed, *(*abi.Name)(unsafe.Pointer(slot)))
 			r.unnamed = nil
-		} else if e := *(*abi.Event)(slot); e.Kind == abi.EventSpawn || e.Kind == abi.EventCreate {
+		} else if e := *slot; e.Kind == abi.EventSpawn || e.Kind == abi.EventCreate {
 			r.unnamed = new(e)
 		} else {
 			r.record(e, abi.Name{})
@@ -77,9 +71,16 @@ func (r *Recorder) Consume(buffer []byte) error {
 }
 
 // Finish is Consume for the buffer as the end of the run left it.
-func (r *Recorder) Finish(buffer []byte) error {
-	if err := r.Consume(buffer); err != nil || r.options.Table == nil {
-		return err
+func (r *Recorder) Finish(buffer *abi.TraceBuffer) error {
+	// A run that ends between FrameTraceFull and the kernel's emptying of the
+	// buffer leaves the same events there.
+	if r.last != (head{buffer.Len, buffer.Events[0]}) {
+		if err := r.Consume(buffer); err != nil {
+			return err
+		}
+	}
+	if r.options.Table == nil {
+		return nil
 	}
 	return r.options.Table.close()
 }
@@ -89,7 +90,7 @@ func (r *Recorder) record(e abi.Event, name abi.Name) {
 	if !shown {
 		return
 	}
-	if r.options.Table != nil && step.Sem != nil && step.Kind != abi.EventInspect {
+	if r.options.Table != nil {
 		r.options.Table.add(step, r.model.now.Sems[step.Sem])
 	}
 	if len(r.steps) < r.options.Keep {

@@ -22,13 +22,14 @@ type Process struct {
 	serial int // orders processes by birth
 }
 
-// A Sem is one life of a semaphore.
+// A Sem is one life of a semaphore, or of a mutex.
 type Sem struct {
 	Name   string
+	Mutex  bool
 	serial int
 }
 
-// An Activity is what a process is doing. The page knows them by number.
+// An Activity is what a process is doing, or a hart with the kernel's locks. The page knows them by number.
 type Activity uint8
 
 // The activities.
@@ -40,16 +41,31 @@ const (
 	Sleeping
 	Suspended
 	Parked // blocked by Go's runtime, which the kernel sees as a futex
+	Holding
+	Spinning
 )
 
 func (a Activity) String() string {
-	return [...]string{"absent", "running", "ready", "waiting", "sleeping", "suspended", "parked by Go"}[a]
+	return [...]string{"absent", "running", "ready", "waiting", "sleeping", "suspended", "parked by Go", "holds", "spins on"}[a]
 }
 
-// A Status is an Activity and, for a waiter, what it waits for.
+// A Status is an Activity, and what that waits for, holds or spins on.
 type Status struct {
 	Activity Activity
 	On       string
+}
+
+// A Priority is a process's. Most have the zero one.
+type Priority struct {
+	Own, Effective int32
+	From           *Process // the waiter that it inherits from, if it does
+}
+
+func (p Priority) String() string {
+	if p.From == nil {
+		return fmt.Sprint(p.Effective)
+	}
+	return fmt.Sprintf("%d from %s", p.Effective, p.From.Name)
 }
 
 // An Op says what a Change does. The page knows them by number.
@@ -57,23 +73,27 @@ type Op uint8
 
 // The operations.
 const (
-	SetStatus Op = iota // Process gets Status
-	SetHart             // hart N gets Process, or nil
-	JoinRL              // Process goes into RL at position N
-	LeaveRL             // Process leaves RL
-	SetCount            // Sem gets the count N, and exists from now on
-	DeleteSem           // Sem is gone, with its queue
-	Attach              // Process joins the tail of Sem's queue
-	Detach              // Process leaves Sem's queue
+	SetStatus   Op = iota // Process gets Status
+	SetHart               // hart N gets Process, or nil
+	JoinRL                // Process goes into RL at position N
+	LeaveRL               // Process leaves RL
+	SetCount              // Sem gets the count N, and exists from now on
+	DeleteSem             // Sem is gone, with its queue
+	Attach                // Process joins the tail of Sem's queue
+	Detach                // Process leaves Sem's queue
+	SetOwner              // the mutex Sem gets the owner Process, or nil, and exists from now on
+	SetPriority           // Process gets Priority
+	SetLocks              // hart N gets Status
 )
 
 // A Change is one edit to the State.
 type Change struct {
-	Op      Op
-	N       int32
-	Process *Process
-	Sem     *Sem
-	Status  Status
+	Op       Op
+	N        int32
+	Process  *Process
+	Sem      *Sem
+	Status   Status
+	Priority Priority
 }
 
 // A Step is one event of the kernel, as it is shown.
@@ -82,8 +102,8 @@ type Step struct {
 	Kind    abi.EventKind
 	Hart    uint8
 	PC      abi.Addr // a return address; 0 unless a process made a call
-	Actor   *Process
-	Sem     *Sem     // the semaphore concerned, if one is
+	Actor   *Process // nil if it is the hart that uses a lock
+	Sem     *Sem     // the semaphore or mutex concerned, if one is
 	Woken   *Process // whose wait the Actor ended, if not its own
 	Call    string   // as the lecture writes it, WAIT(s); empty if the scheduler made the step
 	Effect  string   // what came of it, in words
@@ -99,10 +119,11 @@ func (s *Step) effect() string {
 	return s.Effect
 }
 
-// An SCB is what the lecture's table shows of a semaphore.
+// An SCB is what the lecture's table shows of a semaphore, or of a mutex.
 type SCB struct {
 	Count int32
-	Queue []*Process
+	Owner *Process
+	Queue []*Process // in the order in which they would go on
 }
 
 // A State is the kernel at one moment.
@@ -111,10 +132,13 @@ type State struct {
 	Sems   map[*Sem]*SCB
 	Harts  [abi.MaxHarts]*Process
 	RL     []*Process
+
+	Priorities map[*Process]Priority // but the zero ones
+	Locks      [abi.MaxHarts]Status
 }
 
 func newState() *State {
-	return &State{Status: map[*Process]Status{}, Sems: map[*Sem]*SCB{}}
+	return &State{Status: map[*Process]Status{}, Sems: map[*Sem]*SCB{}, Priorities: map[*Process]Priority{}}
 }
 
 func (s *State) apply(c Change) {
@@ -122,6 +146,7 @@ func (s *State) apply(c Change) {
 	case SetStatus:
 		if c.Status.Activity == Absent {
 			delete(s.Status, c.Process)
+			delete(s.Priorities, c.Process)
 		} else {
 			s.Status[c.Process] = c.Status
 		}
@@ -131,11 +156,17 @@ func (s *State) apply(c Change) {
 		s.RL = slices.Insert(s.RL, min(int(c.N), len(s.RL)), c.Process)
 	case LeaveRL:
 		s.RL = without(s.RL, c.Process)
-	case SetCount:
+	case SetCount, SetOwner:
 		if s.Sems[c.Sem] == nil {
 			s.Sems[c.Sem] = &SCB{}
 		}
-		s.Sems[c.Sem].Count = c.N
+		s.Sems[c.Sem].Count, s.Sems[c.Sem].Owner = c.N, c.Process
+	case SetPriority:
+		if s.Priorities[c.Process] = c.Priority; c.Priority == (Priority{}) {
+			delete(s.Priorities, c.Process)
+		}
+	case SetLocks:
+		s.Locks[c.N] = c.Status
 	case DeleteSem:
 		delete(s.Sems, c.Sem)
 	case Attach:
@@ -151,10 +182,16 @@ func (s *State) changes() []Change {
 	var all []Change
 	for _, p := range slices.SortedFunc(maps.Keys(s.Status), byBirth) {
 		all = append(all, Change{Op: SetStatus, Process: p, Status: s.Status[p]})
+		if priority, ok := s.Priorities[p]; ok {
+			all = append(all, Change{Op: SetPriority, Process: p, Priority: priority})
+		}
 	}
 	for hart, p := range s.Harts {
 		if p != nil {
 			all = append(all, Change{Op: SetHart, N: int32(hart), Process: p})
+		}
+		if s.Locks[hart] != (Status{}) {
+			all = append(all, Change{Op: SetLocks, N: int32(hart), Status: s.Locks[hart]})
 		}
 	}
 	for i, p := range s.RL {
@@ -162,7 +199,11 @@ func (s *State) changes() []Change {
 	}
 	byCreation := func(a, b *Sem) int { return cmp.Compare(a.serial, b.serial) }
 	for _, sem := range slices.SortedFunc(maps.Keys(s.Sems), byCreation) {
-		all = append(all, Change{Op: SetCount, Sem: sem, N: s.Sems[sem].Count})
+		if sem.Mutex {
+			all = append(all, Change{Op: SetOwner, Sem: sem, Process: s.Sems[sem].Owner})
+		} else {
+			all = append(all, Change{Op: SetCount, Sem: sem, N: s.Sems[sem].Count})
+		}
 		for _, p := range s.Sems[sem].Queue {
 			all = append(all, Change{Op: Attach, Sem: sem, Process: p})
 		}

@@ -8,11 +8,13 @@ import (
 	"os"
 	"text/tabwriter"
 
+	"pvos/internal/abi"
 	"pvos/internal/host/display"
 )
 
 // A Table prints the lecture's table: a row for each event on a semaphore,
-// with the count and the queue after it. It shares a stream with the program,
+// with the count and the queue after it. A mutex has its owner for a count, and
+// a change of priority has neither. The Table shares a stream with the program,
 // whose output must go through Write, and never puts a row inside one of the
 // program's lines.
 type Table struct {
@@ -29,27 +31,44 @@ type Table struct {
 // and if aligned also padded to line up.
 func NewTable(out io.Writer, aligned bool) *Table { return &Table{out: out, aligned: aligned} }
 
-// add makes the row of a step; scb is nil after DELETE_SEM.
+// add makes the row of a step, if it has one; scb is nil after a deletion.
 func (t *Table) add(step Step, scb *SCB) {
+	ofPriority := step.Kind == abi.EventSetPriority || step.Kind == abi.EventInherit
+	if step.Sem == nil && !ofPriority || step.Kind == abi.EventInspect {
+		return
+	}
 	if !t.begun {
 		t.begun = true
 		t.rows.WriteString("process\tcall\tcount\tqueue\n")
 	}
-	count, queue := "-", []string(nil)
-	if scb != nil {
-		count = fmt.Sprint(scb.Count)
-		for _, p := range scb.Queue {
-			queue = append(queue, p.Name)
-		}
+	count, queue := "-", "-"
+	if !ofPriority {
+		count, queue = cells(step.Sem, scb)
 	}
 	if t.aligned {
 		count = fmt.Sprintf("%5s", count)
 	}
-	fmt.Fprintf(&t.rows, "%s\t%s\t%s\t%s\n", step.Actor.Name, step.Call, count, display.Queue(queue))
+	fmt.Fprintf(&t.rows, "%s\t%s\t%s\t%s\n", step.Actor.Name, cmp.Or(step.Call, step.Effect), count, queue)
 	// Rows with long queues would make a whole buffer's worth very large.
 	if t.rows.Len() > 1<<20 {
 		t.flush()
 	}
+}
+
+func cells(sem *Sem, scb *SCB) (count, queue string) {
+	if scb == nil {
+		return "-", display.Queue(nil)
+	}
+	var names []string
+	for _, p := range scb.Queue {
+		names = append(names, p.Name)
+	}
+	if count = fmt.Sprint(scb.Count); scb.Owner != nil {
+		count = "owner " + scb.Owner.Name
+	} else if sem.Mutex {
+		count = "free"
+	}
+	return count, display.Queue(names)
 }
 
 func (t *Table) flush() {

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"fmt"
+	"slices"
 
 	"pvos/internal/abi"
 )
@@ -25,6 +26,7 @@ type thread struct {
 	on        string     // what its latest call would wait for
 	lent      bool       // still waiting, but running for Go's runtime
 	suspended bool
+	priority  int32 // that it is scheduled by
 
 	handle  abi.Handle // of its latest process, which may have exited
 	latest  *Process
@@ -63,6 +65,7 @@ type appearance struct {
 	status  Status
 	place   place
 	hart    uint8
+	level   int32 // its priority, while that decides where it is in RL
 }
 
 // identity returns who t is to the reader, or nil if it is hidden.
@@ -88,6 +91,8 @@ func (m *model) appearance(t *thread) appearance {
 	}
 	if a.place == onHart {
 		a.hart = t.hart
+	} else if a.place == inRL {
+		a.level = t.priority
 	}
 	switch {
 	case t.suspended:
@@ -115,7 +120,7 @@ func (m *model) show(t *thread) {
 		return
 	}
 	t.shown = now
-	if old.process != now.process || old.place != now.place || old.hart != now.hart {
+	if old.process != now.process || old.place != now.place || old.hart != now.hart || old.level != now.level {
 		switch {
 		case old.place == inRL:
 			m.change(Change{Op: LeaveRL, Process: old.process})
@@ -155,7 +160,11 @@ func (m *model) move(t *thread, to place) {
 		m.rl = without(m.rl, t)
 	}
 	if t.place = to; to == inRL {
-		m.rl = append(m.rl, t)
+		i := len(m.rl)
+		for i > 0 && m.rl[i-1].priority < t.priority {
+			i--
+		}
+		m.rl = slices.Insert(m.rl, i, t)
 	}
 }
 
@@ -168,8 +177,16 @@ func (m *model) schedule(e abi.Event, t *thread) string {
 		return fmt.Sprintf("is dispatched on hart %d", e.Hart)
 	case abi.EventReady:
 		m.move(t, inRL)
+		if m.rl[len(m.rl)-1] != t {
+			return "joins RL, ahead of the less urgent"
+		}
 		return "joins the tail of RL"
 	case abi.EventPreempt:
+		if len(m.rl) > 0 && m.rl[0].priority > t.priority && m.rl[0].shown.place == inRL {
+			return "is preempted for " + m.rl[0].shown.process.Name + ", which is more urgent"
+		} else if len(m.rl) > 0 && m.rl[0].priority > t.priority {
+			return "is preempted for a more urgent thread"
+		}
 		return "is preempted by the timer"
 	case abi.EventLend:
 		t.lent = true

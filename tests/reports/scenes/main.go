@@ -1,4 +1,4 @@
-// Views holds the scenes that the tests of reports, traces and seeds look at.
+// Scenes holds the programs that the tests of reports, traces and seeds look at.
 // Its argument names one. A test finds a line by the comment at its end.
 package main
 
@@ -11,6 +11,7 @@ import (
 var scenes = map[string]func(){
 	"stuck": stuckInEveryWay, "twice": waitTwice, "suspended": suspendedForEver, "busy": busy,
 	"patient": patient, "before": before, "calls": everyCall, "long": long, "panic": panics, "shuffle": shuffle,
+	"inherit": inherit, "pulse": pulse,
 	"spawn": func() { sys.Spawn(os.Args[2], func() {}).Join() },
 }
 

@@ -23,8 +23,9 @@ function showLegend() {
     item.prepend(swatch);
     return item;
   };
+  const occurs = { [INHERITING]: run.hasPriorities, [HOLDING]: run.hasLocks, [SPINNING]: run.hasLocks };
   $("legend").replaceChildren(
-    ...[...LOOKS].map(([activity, look]) => entry(look.name, paint => paint.bar(activity, [], 0, height / 2, width, height))),
+    ...[...LOOKS].filter(([activity]) => occurs[activity] ?? true).map(([activity, look]) => entry(look.name, paint => paint.bar(activity, [], 0, height / 2, width, height))),
     entry("wakes", paint => paint.arrow(0, height / 2, width, height / 2, rem * 0.12)),
   );
 }
@@ -42,12 +43,19 @@ function showSource({ site, isCallSite }) {
 
 function showState(state, currentSem) {
   $("rl").textContent = formatQueue(state.rl);
-  $("sems").replaceChildren(...[...state.sems].map(([sem, { count, queue }]) => {
+  $("sems").replaceChildren(...[...state.sems].map(([sem, { count, owner, queue }]) => {
     const row = element("tr", "", sem === currentSem ? "here" : "");
-    row.append(element("td", data.sems[sem]), element("td", count), element("td", formatQueue(queue)));
+    row.append(element("td", data.sems[sem]), element("td", count ?? data.processes[owner] ?? "free"), element("td", formatQueue(queue)));
     return row;
   }));
   $("sems").querySelector(".here")?.scrollIntoView({ block: "nearest" });
+}
+
+function showLocks(step) {
+  $("locks").replaceChildren(...run.locks.map(({ spans }, hart) => {
+    const { activity, label } = spanAt(spans, step) ?? {};
+    return element("li", `hart ${hart} ${activity === SPINNING ? "spins on" : "holds"} ${label ?? "none"}`);
+  }));
 }
 
 function goTo(index) {
@@ -55,12 +63,13 @@ function goTo(index) {
   const step = run.steps[index];
   timeline.moveCursor(index);
   $("slider").value = index;
-  $("actor").textContent = data.processes[step.actor];
+  $("actor").textContent = data.processes[step.actor] ?? `hart ${step.hart}`;
   $("call").textContent = step.call ?? "";
   $("effect").textContent = step.effect ?? "";
   $("when").textContent = `event ${data.dropped + index + 1} of ${data.dropped + run.steps.length} · hart ${step.hart} · ${formatTime(step.time, 100)}`;
   showSource(step);
   showState(run.stateAfter(index), step.sem);
+  if (run.hasLocks) showLocks(index);
 }
 
 function goToCall(direction) {
@@ -127,6 +136,7 @@ function listenToMouse(canvas) {
 }
 
 showLegend();
+$("lock-list").hidden = !run.hasLocks;
 if (run.steps.length === 0) {
   $("effect").textContent = "The run ended before the kernel recorded anything.";
 } else {

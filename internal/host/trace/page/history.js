@@ -1,8 +1,9 @@
 // The run as data: its steps, each lane's spans, and the kernel's state after
 // any step. The numbers of activities and operations are those of state.go.
 
-const [ABSENT, RUNNING, READY, WAITING, SLEEPING, SUSPENDED, PARKED] = [0, 1, 2, 3, 4, 5, 6];
-const [SET_STATUS, SET_HART, JOIN_RL, LEAVE_RL, SET_COUNT, DELETE_SEM, ATTACH, DETACH] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [ABSENT, RUNNING, READY, WAITING, SLEEPING, SUSPENDED, PARKED, HOLDING, SPINNING] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const INHERITING = 9; // the page's own
+const [SET_STATUS, SET_HART, JOIN_RL, LEAVE_RL, SET_COUNT, DELETE_SEM, ATTACH, DETACH, SET_OWNER, SET_PRIORITY, SET_LOCKS] = Array(11).keys();
 const NONE = -1;
 const STEP_FIELDS = 8;
 const CHECKPOINT_EVERY = 1024;
@@ -27,6 +28,7 @@ function applyChange(state, op, process, sem, n) {
   if (op === JOIN_RL) state.rl.splice(n, 0, process);
   else if (op === LEAVE_RL) remove(state.rl);
   else if (op === SET_COUNT) state.sems.set(sem, { count: n, queue: state.sems.get(sem)?.queue ?? [] });
+  else if (op === SET_OWNER) state.sems.set(sem, { owner: process, queue: state.sems.get(sem)?.queue ?? [] });
   else if (op === DELETE_SEM) state.sems.delete(sem);
   else if (op === ATTACH) state.sems.get(sem).queue.push(process);
   else if (op === DETACH) remove(state.sems.get(sem).queue);
@@ -36,6 +38,7 @@ function applyChange(state, op, process, sem, n) {
 class Lane {
   spans = []; // {step, activity, label}
   calls = []; // steps
+  priorities = []; // spans too, with {priority}; none if it is always 0
 
   constructor(name) {
     this.name = name;
@@ -44,8 +47,20 @@ class Lane {
   // livesBetween reports whether the lane's life overlaps a stretch of steps.
   livesBetween(first, last) {
     const end = this.spans.at(-1);
-    return end !== undefined && this.spans[0].step <= last && (end.activity !== ABSENT || end.step >= first);
+    if (end === undefined) return this.calls[0] <= last && this.calls.at(-1) >= first; // the timer's
+    return this.spans[0].step <= last && (end.activity !== ABSENT || end.step >= first);
   }
+}
+
+// spanAt returns the span that a step falls in, if any has begun.
+function spanAt(spans, step) {
+  return spans[firstAbove(spans.length, i => spans[i].step, step) - 1];
+}
+
+// latestLock names the lock that a hart spins on or took last, with a + for each that it took before.
+function latestLock({ activity, label = " " }) {
+  const names = label.split(", ");
+  return activity === SPINNING ? names[0] : "+".repeat(names.length - 1) + names.at(-1);
 }
 
 class RunHistory {
@@ -56,6 +71,7 @@ class RunHistory {
   constructor(data) {
     this.data = data;
     this.harts = Array.from({ length: data.harts }, (_, i) => new Lane(`hart ${i}`));
+    this.locks = this.harts.map(() => new Lane("locks"));
     this.processes = data.processes.map(name => new Lane(name));
 
     const state = { rl: [], sems: new Map() };
@@ -70,10 +86,18 @@ class RunHistory {
       applyChange(state, op, process, object, n);
       if (op === SET_HART) {
         this.harts[n]?.spans.push({ step, activity: process === NONE ? ABSENT : RUNNING, label: data.processes[process] });
+      } else if (op === SET_LOCKS) {
+        this.locks[process]?.spans.push({ step, activity: n, label: data.texts[object] });
+      } else if (op === SET_PRIORITY) {
+        const inherits = object !== NONE;
+        this.processes[process].priorities.push({ step, activity: inherits ? INHERITING : ABSENT, priority: n, label: data.processes[object] });
       } else if (op === SET_STATUS) {
         this.processes[process].spans.push({ step, activity: n, label: data.texts[object] });
         arrive(process);
-        if (n === ABSENT) lastSite.delete(process);
+        if (n === ABSENT) {
+          lastSite.delete(process);
+          if (this.processes[process].priorities.length > 0) follow(SET_PRIORITY, process, NONE, 0);
+        }
       }
     };
 
@@ -97,6 +121,9 @@ class RunHistory {
         site: data.sites[lastSite.get(actor)], isCallSite: site !== NONE,
       });
     });
+    this.hasLocks = this.locks.some(lane => lane.spans.length > 0);
+    this.hasPriorities = this.processes.some(lane => lane.priorities.length > 0);
+    this.machine = this.harts.flatMap((lane, i) => (this.hasLocks ? [lane, this.locks[i]] : [lane]));
   }
 
   // stateAfter returns RL and the semaphores once step has taken effect.

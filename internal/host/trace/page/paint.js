@@ -9,6 +9,9 @@ const LOOKS = new Map([
   [SLEEPING, { name: "sleeping", fill: "#def4ec", edge: "#00835f", texture: "dots", thickness: 1 }],
   [SUSPENDED, { name: "suspended", fill: "#eee", edge: "#444", texture: "crosses", thickness: 1 }],
   [PARKED, { name: "parked by Go", fill: "#888", thickness: 0.12 }],
+  [INHERITING, { name: "inherits", fill: "#f6d9ea", edge: "#a0187a", thickness: 1 }],
+  [HOLDING, { name: "holds a lock", fill: "#d3ecfa", edge: "#2a7fb0", thickness: 1 }],
+  [SPINNING, { name: "spins", fill: "#111", text: "#fff", thickness: 1 }],
 ]);
 
 // A Painter draws on one canvas, in CSS pixels.

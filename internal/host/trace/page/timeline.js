@@ -19,14 +19,20 @@ class Timeline extends Viewport {
     });
     paint.font(Math.min(0.9, (0.7 * this.hartHeight) / paint.rem));
     const hartMiddle = i => this.axisHeight + (i + 0.5) * this.hartHeight;
-    run.harts.forEach((lane, i) => paint.text(INK, lane.name, paint.rem * 0.8, hartMiddle(i) + 1));
+    const isHart = lane => run.harts.includes(lane);
+    run.machine.forEach((lane, i) => paint.text(isHart(lane) ? INK : "#555", lane.name, paint.rem * (isHart(lane) ? 0.8 : 1.4), hartMiddle(i) + 1));
     paint.clipped(gutter, 0, width, height, () => {
       this.drawCursor();
-      run.harts.forEach((lane, i) => this.drawSpans(lane, hartMiddle(i), this.hartHeight * 0.84, ({ label }) => [label, [...label].slice(0, 3).join("") + "…", [...label][0]]));
+      run.machine.forEach((lane, i) => {
+        paint.font(Math.min(isHart(lane) ? 0.9 : 0.8, (0.7 * this.hartHeight) / paint.rem));
+        this.drawSpans(lane.spans, hartMiddle(i), this.hartHeight * 0.84, isHart(lane) ? hartLabels : lockLabels);
+      });
       this.drawAxis();
       paint.clipped(gutter, top, width, height, () => {
         paint.font(0.85);
-        for (const p of inView) this.drawSpans(run.processes[p], this.barMiddle(p), this.barHeight, processLabels);
+        for (const p of inView) this.drawSpans(run.processes[p].spans, this.barMiddle(p), this.barHeight, processLabels);
+        paint.font(0.75);
+        for (const p of inView) this.drawSpans(run.processes[p].priorities, this.bandMiddle(p), this.bandHeight, inheritanceLabels);
         for (const p of inView) this.drawCalls(p);
         this.drawWakes();
       });
@@ -46,6 +52,16 @@ class Timeline extends Viewport {
     paint.box("#e4e4e4", 0, y + this.laneHeight - 1, this.width, 1);
     paint.font(1, 700);
     paint.text(INK, paint.shorten(this.run.processes[process].name, this.gutter - 1.2 * paint.rem), paint.rem * 0.8, this.barMiddle(process));
+    const { spans, priorities } = this.run.processes[process];
+    if (this.run.hasPriorities && spanAt(spans, this.cursor)?.activity) {
+      const now = spanAt(priorities, this.cursor), inherits = now?.activity === INHERITING;
+      paint.font(0.8, inherits ? 700 : 400);
+      paint.text(inherits ? ARROW : "#555", `priority ${now?.priority ?? 0}`, paint.rem * 0.8, this.bandMiddle(process));
+    }
+  }
+
+  bandMiddle(process) {
+    return this.barMiddle(process) + (this.barHeight + this.bandHeight) / 2;
   }
 
   drawAxis() {
@@ -64,15 +80,15 @@ class Timeline extends Viewport {
     }
   }
 
-  drawSpans({ spans }, middle, height, labels) {
+  drawSpans(spans, middle, height, labels) {
     const start = i => this.x(i < spans.length ? spans[i].step : this.run.steps.length);
-    const spanAt = x => firstAbove(spans.length, start, x) - 1;
-    for (let i = Math.max(0, spanAt(this.gutter)); i < spans.length && start(i) < this.width; ) {
+    const indexAt = x => firstAbove(spans.length, start, x) - 1;
+    for (let i = Math.max(0, indexAt(this.gutter)); i < spans.length && start(i) < this.width; ) {
       const from = Math.max(start(i), this.gutter - 2), to = Math.min(start(i + 1), this.width + 4);
       if (spans[i].activity !== ABSENT && to > this.gutter) {
         this.paint.bar(spans[i].activity, labels(spans[i]), from, middle, to - from, height);
       }
-      i = Math.max(i + 1, spanAt(Math.floor(from) + 1));
+      i = Math.max(i + 1, indexAt(Math.floor(from) + 1));
     }
   }
 
@@ -117,6 +133,19 @@ class Timeline extends Viewport {
     paint.g.moveTo(x - size, this.axisHeight - size), paint.g.lineTo(x + size, this.axisHeight - size), paint.g.lineTo(x, this.axisHeight + 2);
     paint.g.fill();
   }
+}
+
+function hartLabels({ label }) {
+  return [label, [...label].slice(0, 3).join("") + "…", [...label][0]];
+}
+
+function lockLabels(span) {
+  const short = latestLock(span);
+  return span.activity === SPINNING ? [`spins on ${span.label}`, `spins on ${short}`, short] : [span.label, short];
+}
+
+function inheritanceLabels({ priority, label }) {
+  return [`inherits ${priority} from ${label}`, `${priority} from ${label}`, `${priority}`];
 }
 
 function processLabels({ activity, label }) {

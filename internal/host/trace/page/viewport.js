@@ -18,17 +18,18 @@ class Viewport {
   }
 
   // layOut puts steps one unit apart, but leaves room for the name of each call
-  // before the next call in its lane.
+  // before the next call in its lane, and for that of each lock before its hart's next.
   layOut() {
     const { paint } = this, clear = [], widths = new Map();
     let place = -1;
     paint.font(0.8, 600);
-    const places = this.run.steps.map(({ actor, call }) => {
+    const places = this.run.steps.map(({ actor, call, hart }, i) => {
       place++;
-      if (call) {
-        if (!widths.has(call)) widths.set(call, Math.min(paint.width(call) / paint.rem + 0.6, 12) / STEP_REM);
-        place = Math.max(place, clear[actor] ?? 0);
-        clear[actor] = place + widths.get(call);
+      const [lane, text] = actor !== NONE ? [actor, call] : [this.run.processes.length + hart, latestLock(spanAt(this.run.locks[hart]?.spans ?? [], i) ?? {})];
+      if (text) {
+        if (!widths.has(text)) widths.set(text, Math.min(paint.width(text) / paint.rem + 0.6, 12) / STEP_REM);
+        place = Math.max(place, clear[lane] ?? 0);
+        clear[lane] = place + widths.get(text);
       }
       return place;
     });
@@ -39,14 +40,16 @@ class Viewport {
     const { width, height } = this.canvas.getBoundingClientRect();
     const paint = (this.paint = new Painter(this.canvas, width, height)), rem = paint.rem;
     paint.font(1, 700);
-    const longest = this.run.processes.reduce((a, lane) => (lane.name.length > a.length ? lane.name : a), "hart 00");
+    const longest = this.run.processes.reduce((a, lane) => (lane.name.length > a.length ? lane.name : a), this.run.hasPriorities ? "priority -00" : "hart 00");
     this.gutter = Math.min(paint.width(longest) + 2 * rem, width / 5);
     this.width = width, this.height = height, this.plot = width - this.gutter - rem;
     this.axisHeight = 1.5 * rem;
-    this.hartHeight = Math.min(1.55 * rem, (0.3 * height) / this.run.harts.length);
-    this.top = this.axisHeight + this.run.harts.length * this.hartHeight + 0.4 * rem;
-    this.laneHeight = Math.max(2.4 * rem, Math.min(4.2 * rem, (height - this.top) / this.run.processes.length));
-    this.barHeight = Math.min(1.7 * rem, this.laneHeight * 0.48);
+    this.hartHeight = Math.min(1.55 * rem, ((this.run.hasLocks ? 0.45 : 0.3) * height) / this.run.machine.length);
+    this.top = this.axisHeight + this.run.machine.length * this.hartHeight + 0.4 * rem;
+    this.bandHeight = this.run.hasPriorities ? rem : 0; // below the bars, for what a process inherits
+    const above = Math.max(2.4 * rem, Math.min(4.2 * rem, (height - this.top) / this.run.processes.length - this.bandHeight));
+    this.laneHeight = above + this.bandHeight;
+    this.barHeight = Math.min(1.7 * rem, above * 0.48);
   }
 
   // position takes steps up to the one after the last, where the lanes end.
@@ -73,7 +76,7 @@ class Viewport {
 
   // barMiddle is the y of a process's bars; its calls are named above them.
   barMiddle(process) {
-    return this.top - this.scroll + (this.rowOf(process) + 1) * this.laneHeight - this.barHeight / 2 - this.paint.rem * 0.2;
+    return this.top - this.scroll + (this.rowOf(process) + 1) * this.laneHeight - this.bandHeight - this.barHeight / 2 - this.paint.rem * 0.2;
   }
 
   stepNear(x) {
@@ -136,6 +139,7 @@ class Viewport {
     this.cursor = step;
     const beyond = (value, low, high) => Math.min(0, value - low) + Math.max(0, value - high);
     this.pan(beyond(this.x(step), this.gutter + this.plot * 0.1, this.gutter + this.plot * 0.8), 0);
+    if (this.run.steps[step].actor === NONE) return;
     const laneTop = this.rowOf(this.run.steps[step].actor) * this.laneHeight - this.scroll;
     this.pan(0, beyond(laneTop, 0, this.height - this.top - this.laneHeight));
   }
