@@ -27,14 +27,22 @@ SCRIPT is a file of them, or one of the lecture's: ` + strings.Join(monitor.Scri
 On a terminal each of its lines waits for Enter.
 
 ` + strings.TrimSuffix(monitorcommand.Usage(), "\n"),
-		define: func(*flag.FlagSet) action { return runMonitor },
+		define: defineMonitor,
 	})
 }
 
-func runMonitor(ctx context.Context, args arguments) (abi.Status, error) {
-	// The machine takes no flags: only on one seeded hart is RL the same each time.
-	l := newLaunch(flag.NewFlagSet("monitor", flag.ContinueOnError))
-	l.config.Seed(0)
+func defineMonitor(flags *flag.FlagSet) action {
+	l := newLaunch(flags)
+	l.config.Harts = 1
+	flags.Lookup("harts").DefValue = "1"
+	l.withSeed()
+	return func(ctx context.Context, args arguments) (abi.Status, error) { return runMonitor(ctx, l, args) }
+}
+
+func runMonitor(ctx context.Context, l *launch, args arguments) (abi.Status, error) {
+	if !isSet(l.flags, "seed") {
+		l.flags.Set("seed", "0") // only in a seeded run is RL the same each time
+	}
 	l.build.Program, l.build.Embedded = "internal/user/monitor", true
 
 	l.session.Stdin = usertext.NewReader(os.Stdin, "standard input", func(warning string) { note("%s", warning) })

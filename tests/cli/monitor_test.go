@@ -23,6 +23,12 @@ func TestMonitorPlaysTheLecturesScripts(t *testing.T) {
 			"main CREATE_SEM(s) 0 ()\nP2 WAIT(s) -1 (P2)\nP1 SIGNAL(s) 0 ()\n",
 			"main CREATE_SEM(t) 0 ()\nP1 SIGNAL(t) 1 ()\nP2 WAIT(t) 0 ()\n",
 		},
+		"inversion": {
+			"H main waiting on bus 3", "RL (M, L)", "L is ready, but makes no call: it gets no hart from the more urgent (M)",
+			"L SIGNAL(bus) 0 ()\nH returns from WAIT(bus)\n", "RL (H, L)", "H SLEEP\nL returns from SIGNAL(bus)\n",
+			"H LOCK(bus) owner L (H)", "L main ready 0, inherits 3", "bus L (H)", "RL (L, M)",
+			"L UNLOCK(bus) owner H ()\nH returns from LOCK(bus)\n", "L main ready 0 0 0", "RL (H, M, L)", "H UNLOCK(bus) free ()",
+		},
 		"sleep": {
 			"client main sleeping 1 0", "RL (server)", "client returns from SLEEP\n", "client main ready 0 1",
 			"SLEEP at once", "ready 0 1", "ready 0 1", "SLEEP at once", "client main sleeping 1 0",
@@ -45,7 +51,19 @@ func TestMonitorPlaysTheLecturesScripts(t *testing.T) {
 			}
 		}
 	}
-	harness.Run(t, "monitor", "mutx").Want(t, 125, "before, mutex")
+	harness.Run(t, "monitor", "mutx").Want(t, 125, "before, inversion, mutex")
+}
+
+func TestMonitorRepeatsOnSeveralHarts(t *testing.T) {
+	t.Parallel()
+	first := harness.Run(t, "monitor", "-harts", "2", "-seed", "3", "mutex").Want(t, 0)
+	harness.WantInOrder(t, first, []string{"main - running", "main running", harness.Blanks.ReplaceAllString(harness.MutexRows, " ")})
+	wantStdout(t, harness.Run(t, "monitor", "-harts", "2", "-seed", "3", "mutex").Want(t, 0), first.Stdout)
+
+	// It takes two that are more urgent to shut a process out of two harts.
+	const script = "spawn L A B\nA priority 1\nL wakeup A\nB priority 1\nL wakeup B\n"
+	r := harness.Command{Args: []string{"monitor", "-harts", "2"}, Stdin: script}.Run(t).Want(t, 0)
+	harness.WantInOrder(t, r, []string{"L WAKEUP(A)", "no hart from the more urgent (A, B)"})
 }
 
 func TestMonitorSurvivesAnyTypo(t *testing.T) {
@@ -69,7 +87,19 @@ func TestMonitorSurvivesAnyTypo(t *testing.T) {
 		{"P2 signal full", "P2 SIGNAL(full) fails with"},
 		{"resume P2", "fails with ErrState"},
 		{"P2 suspend main", "fails with ErrNotParent"},
+		{"sem mutex 1", "CREATE_SEM(mutex)"},
+		{"mutex mutex", "a semaphore mutex already"},
+		{"P1 lock mutex", "mutex is a semaphore"},
+		{"P1 lock m", "there is no mutex m; to create it: mutex m"},
+		{"mutex m", "CREATE_MUTEX(m) free ()"},
+		{"P1 wait m", "m is a mutex"},
+		{"P1 unlock m", "fails with ErrNotOwner"},
+		{"P1 priority 31", "from -31 to 30"},
+		{"P2 lock m", "owner P2 ()"},
 		{"P2 exit", "RL (P1)"},
+		{"P1 priority -4", "SET_PRIORITY(-4)"},
+		{"P1 lock m", "owner P2 (P1)"},
+		{"delete m", "P1 returns from LOCK(m) with ErrDeleted"},
 		{"wake P2", "there is no process P2"},
 		{"help", "P1 wait s"},
 	} {

@@ -18,22 +18,32 @@ type Verb string
 
 // The verbs. None is that of a blank line or a comment.
 const (
-	None    Verb = ""
-	Sem     Verb = "sem"
-	Spawn   Verb = "spawn"
-	Wait    Verb = "wait"
-	Signal  Verb = "signal"
-	Delete  Verb = "delete"
-	Sleep   Verb = "sleep"
-	Wakeup  Verb = "wakeup"
-	Suspend Verb = "suspend"
-	Resume  Verb = "resume"
-	Exit    Verb = "exit"
-	PS      Verb = "ps"
-	Table   Verb = "table"
-	Help    Verb = "help"
-	Quit    Verb = "quit"
+	None     Verb = ""
+	Sem      Verb = "sem"
+	Spawn    Verb = "spawn"
+	Wait     Verb = "wait"
+	Signal   Verb = "signal"
+	Delete   Verb = "delete"
+	Sleep    Verb = "sleep"
+	Wakeup   Verb = "wakeup"
+	Suspend  Verb = "suspend"
+	Resume   Verb = "resume"
+	Exit     Verb = "exit"
+	Mutex    Verb = "mutex"
+	Lock     Verb = "lock"
+	Unlock   Verb = "unlock"
+	Priority Verb = "priority"
+	PS       Verb = "ps"
+	Table    Verb = "table"
+	Help     Verb = "help"
+	Quit     Verb = "quit"
 )
+
+// isName says whether a verb may be a name too, as in "sem mutex 1".
+func (v Verb) isName() bool { return v == Mutex || v == Lock || v == Unlock || v == Priority }
+
+// MaxPriority leaves the highest of all to the monitor.
+const MaxPriority = int(abi.MaxPriority) - 1
 
 // Monitor is the name of the process that reads the commands.
 const Monitor = "main"
@@ -49,7 +59,7 @@ type Command struct {
 	Actor string // the process that is to make the call
 	Verb  Verb
 	Names []string
-	Count int // a new semaphore's
+	Count int // a new semaphore's, or the priority
 }
 
 // An actors says who may be told to do something.
@@ -75,13 +85,17 @@ var grammar = []syntax{
 	{Spawn, []string{"proc", "process"}, anyone, 1, 32, "spawn P1 P2", "create processes; P1 spawn P3 makes a child of P1"},
 	{Wait, nil, notMain, 1, 1, "P1 wait s", "WAIT; also written P1 WAIT(s)"},
 	{Signal, nil, anyone, 1, 1, "P1 signal s", "SIGNAL"},
-	{Delete, []string{"delete_sem"}, anyone, 1, 1, "P1 delete s", "DELETE_SEM"},
+	{Delete, []string{"delete_sem"}, anyone, 1, 1, "P1 delete s", "DELETE_SEM, or the same for a mutex"},
 	{Sleep, nil, notMain, 0, 0, "P1 sleep", "SLEEP"},
 	{Wakeup, []string{"wake"}, anyone, 1, 1, "P2 wakeup P1", "WAKEUP; wake is the same"},
 	{Suspend, nil, anyone, 1, 1, "suspend P1", "SUSPEND, which only an ancestor may do"},
 	{Resume, nil, anyone, 1, 1, "resume P1", "RESUME, likewise"},
 	{Exit, nil, notMain, 0, 0, "P1 exit", "end the process"},
-	{PS, []string{"show", "sems", "rl"}, noProcess, 0, 0, "ps", "show the processes, the semaphores and RL"},
+	{Mutex, nil, anyone, 1, 1, "mutex m", "create a mutex, whose owner inherits its waiters' priority"},
+	{Lock, nil, notMain, 1, 1, "P1 lock m", "take the mutex, or wait for it"},
+	{Unlock, nil, notMain, 1, 1, "P1 unlock m", "free it, or hand it to its most urgent waiter"},
+	{Priority, nil, notMain, 1, 1, "P1 priority 5", "set the process's own priority; higher is more urgent"},
+	{PS, []string{"show", "sems", "rl"}, noProcess, 0, 0, "ps", "show the processes, the semaphores, the mutexes and RL"},
 	{Table, nil, noProcess, 0, 1, "table s", "the count and queue after each call on s, or on any"},
 	{Help, []string{"?"}, noProcess, 0, 1, "help", "this list"},
 	{Quit, nil, noProcess, 0, 0, "quit", "power off, as Ctrl-D does"},
@@ -91,7 +105,7 @@ var grammar = []syntax{
 func Usage() string {
 	var text strings.Builder
 	for _, s := range grammar {
-		fmt.Fprintf(&text, "  %-14s%s\n", s.example, s.help)
+		fmt.Fprintf(&text, "  %-15s%s\n", s.example, s.help)
 	}
 	text.WriteString("A call with no process in front is made by main, the monitor itself, which is\n" +
 		"an ancestor of every process. A # starts a comment.\n")
@@ -117,9 +131,10 @@ func Parse(line string) (Command, error) {
 	}
 	c, args := Command{Actor: Monitor}, words[1:]
 	s, ok := lookup(words[0])
-	if !ok && len(words) > 1 {
-		c.Actor, args = words[0], words[2:]
-		s, ok = lookup(words[1])
+	if len(words) > 1 {
+		if second, isVerb := lookup(words[1]); !ok || s.verb.isName() && isVerb && len(words)-2 >= second.min {
+			c.Actor, args, s, ok = words[0], words[2:], second, isVerb
+		}
 	}
 	if !ok {
 		return Command{}, unknown(words)
@@ -140,6 +155,12 @@ func Parse(line string) (Command, error) {
 			return Command{}, fmt.Errorf("a count is a whole number from 0 to %d, as in: %s", abi.MaxCount, s.example)
 		}
 		c.Count, args = count, args[:1]
+	case s.verb == Priority:
+		priority, err := strconv.Atoi(args[0])
+		if err != nil || priority < int(abi.MinPriority) || priority > MaxPriority {
+			return Command{}, fmt.Errorf("a priority is a whole number from %d to %d, as in: %s", abi.MinPriority, MaxPriority, s.example)
+		}
+		c.Count, args = priority, nil
 	}
 	for _, name := range append([]string{c.Actor}, args...) {
 		if err := checkName(name); err != nil {
@@ -157,7 +178,7 @@ func checkName(name string) error {
 	if len(name) > MaxName || strings.ContainsFunc(name, odd) {
 		return fmt.Errorf("%s cannot be a name: use letters, digits, _ and -, up to %d bytes", quote(name), MaxName)
 	}
-	if _, isVerb := lookup(name); isVerb {
+	if s, isVerb := lookup(name); isVerb && !s.verb.isName() {
 		return fmt.Errorf("%s is a command, so it cannot be a name", name)
 	}
 	return nil

@@ -21,6 +21,12 @@ func TestParse(t *testing.T) {
 		"P2 wake P1":           {"P2", Wakeup, []string{"P1"}, 0},
 		"P1 exit":              {"P1", Exit, nil, 0},
 		"exit":                 {Monitor, Quit, nil, 0},
+		"P1 priority -3":       {"P1", Priority, nil, -3},
+		"P1 lock m":            {"P1", Lock, []string{"m"}, 0},
+		"sem mutex 1":          {Monitor, Sem, []string{"mutex"}, 1},
+		"mutex lock":           {Monitor, Mutex, []string{"lock"}, 0},
+		"mutex lock lock":      {"mutex", Lock, []string{"lock"}, 0},
+		"lock sleep":           {"lock", Sleep, nil, 0},
 		"help wait":            {Monitor, Help, nil, 0},
 	} {
 		if got, err := Parse(line); err != nil || !reflect.DeepEqual(got, want) {
@@ -74,7 +80,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		again := fmt.Sprint(c.Actor, " ", c.Verb, " ", strings.Join(c.Names, " "))
-		if c.Verb == Sem {
+		if c.Verb == Sem || c.Verb == Priority {
 			again += fmt.Sprint(" ", c.Count)
 		}
 		if d, err := Parse(again); err != nil || !reflect.DeepEqual(c, d) {

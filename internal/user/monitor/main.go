@@ -3,7 +3,7 @@
 // Guest is the program behind pvos monitor. It reads commands, has real
 // processes make the calls, and prints what it then reads from the kernel.
 //
-// It expects one hart. With the argument "echo" it prints each line it reads.
+// With the argument "echo" it prints each line it reads.
 package main
 
 import (

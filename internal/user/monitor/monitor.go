@@ -20,6 +20,8 @@ type monitor struct {
 	out       io.Writer
 	processes []*process // main first
 	sems      []sys.Sem
+	mutexes   []sys.Mutex
+	ranked    bool    // a priority has been set, and main has the highest
 	done      sys.Sem // signalled by a process that has carried out an order
 	rows      []row
 }
@@ -49,6 +51,9 @@ func (m *monitor) process(name string) (*process, error) {
 }
 
 func (m *monitor) sem(name string) (sys.Sem, error) {
+	if m.isMutex(name) {
+		return sys.Sem{}, fmt.Errorf("%s is a mutex, whose calls are lock and unlock", name)
+	}
 	return find(m.sems, "semaphore", name, "sem %s 0")
 }
 
@@ -70,17 +75,30 @@ func (m *monitor) obey(c command.Command) error {
 	if err != nil {
 		return err
 	}
-	if state := actor.State(); state != sys.Ready && state != sys.Running {
-		return fmt.Errorf("%s cannot make a call: it is %s", actor, m.describe(actor))
+	if !stirs(actor.Process) {
+		return fmt.Errorf("%s cannot make a call: it is %s", actor, m.describe(actor, nil))
 	}
 	o := &order{call: strings.ToUpper(string(c.Verb))}
 	if len(c.Names) > 0 {
 		o.call += "(" + strings.Join(c.Names, ", ") + ")"
 	}
-	var sem *sys.Sem
+	if urgent := m.shutOutBy(actor); urgent != nil {
+		fmt.Fprintf(m.out, "%s is ready, but makes no call: it gets no hart from the more urgent %s\n\n", actor, queue(urgent))
+		return nil
+	}
 	switch c.Verb {
-	case command.Sem, command.Wait, command.Signal, command.Delete:
-		sem, err = m.prepareSemCall(c, o)
+	case command.Sem, command.Wait, command.Signal:
+		err = m.prepareSemCall(c, o)
+	case command.Mutex, command.Lock, command.Unlock:
+		err = m.prepareMutexCall(c, o)
+	case command.Delete:
+		if m.isMutex(c.Names[0]) {
+			err = m.prepareMutexCall(c, o)
+		} else {
+			err = m.prepareSemCall(c, o)
+		}
+	case command.Priority:
+		m.preparePriority(c, o)
 	case command.Spawn:
 		err = m.prepareSpawn(c, o)
 	case command.Sleep:
@@ -96,29 +114,39 @@ func (m *monitor) obey(c command.Command) error {
 	}
 	m.tell(actor, o)
 	rl := m.settle()
-	m.showCall(actor, o, sem)
+	m.showCall(actor, o)
 	m.showState(rl)
 	return nil
 }
 
-// prepareSemCall fills in o, and returns where the semaphore will be once o is done.
-func (m *monitor) prepareSemCall(c command.Command, o *order) (*sys.Sem, error) {
+// checkNew says why there cannot be another semaphore or mutex of that name.
+func (m *monitor) checkNew(name string) error {
+	const again = "there is a %s %s already; to start it afresh, first: delete %[2]s"
+	switch _, err := m.sem(name); {
+	case err == nil:
+		return fmt.Errorf(again, "semaphore", name)
+	case m.isMutex(name):
+		return fmt.Errorf(again, "mutex", name)
+	case len(m.sems)+len(m.mutexes) == maxSems:
+		return fmt.Errorf("the monitor shows %d semaphores and mutexes at most; delete one first", maxSems)
+	}
+	return nil
+}
+
+func (m *monitor) prepareSemCall(c command.Command, o *order) error {
 	name := c.Names[0]
 	s, err := m.sem(name)
+	o.object = name
 	switch {
-	case c.Verb == command.Sem && err == nil:
-		return nil, fmt.Errorf("there is a semaphore %s already; to start it afresh, first: delete %s", name, name)
-	case c.Verb == command.Sem && len(m.sems) == maxSems:
-		return nil, fmt.Errorf("the monitor shows %d semaphores at most; delete one first", maxSems)
 	case c.Verb == command.Sem:
 		o.call = "CREATE_SEM(" + name + ")"
 		o.do = func() error {
-			s = sys.CreateSem(name, c.Count)
-			m.sems = append(m.sems, s)
+			m.sems = append(m.sems, sys.CreateSem(name, c.Count))
 			return nil
 		}
+		return m.checkNew(name)
 	case err != nil:
-		return nil, err
+		return err
 	case c.Verb == command.Wait:
 		o.blocks, o.do = true, func() error { return s.WaitFor(sys.Forever) }
 	case c.Verb == command.Signal:
@@ -128,7 +156,7 @@ func (m *monitor) prepareSemCall(c command.Command, o *order) (*sys.Sem, error) 
 		o.do = func() error { s.Delete(); return nil }
 		m.sems = slices.DeleteFunc(m.sems, func(other sys.Sem) bool { return other == s })
 	}
-	return &s, nil
+	return nil
 }
 
 func (m *monitor) prepareSpawn(c command.Command, o *order) error {
@@ -141,9 +169,13 @@ func (m *monitor) prepareSpawn(c command.Command, o *order) error {
 		}
 	}
 	o.do = func() error {
+		priority, _ := sys.Self().Priority()
+		if c.Actor == command.Monitor {
+			priority = 0
+		}
 		for _, name := range c.Names {
 			p := &process{parent: c.Actor}
-			p.Process = sys.Spawn(name, func() { p.serve(m.done) })
+			p.Process = sys.SpawnAt(name, priority, func() { p.serve(m.done) })
 			m.processes = append(m.processes, p)
 		}
 		return nil
@@ -177,7 +209,9 @@ func explain(err error) string {
 	case errors.Is(err, sys.ErrState):
 		return "ErrState: the process is in that state already"
 	case errors.Is(err, sys.ErrDeleted):
-		return "ErrDeleted: the semaphore is gone, and there was no pass"
+		return "ErrDeleted: it is gone, and the wait was in vain"
+	case errors.Is(err, sys.ErrNotOwner):
+		return "ErrNotOwner: only its owner may unlock a mutex"
 	}
 	return err.Error()
 }

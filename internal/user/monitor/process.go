@@ -3,8 +3,8 @@
 package main
 
 import (
-	"fmt"
 	"sync/atomic"
+	"time"
 
 	"pvos/sys"
 )
@@ -15,12 +15,13 @@ type process struct {
 	sys.Process
 	parent string
 	order  atomic.Pointer[order] // until it is carried out
-	last   *order                // one that may block, until main has seen its end
+	last   *order                // one that may not return at once, until main has seen its end
 }
 
 // An order is one kernel call.
 type order struct {
 	call   string // as the lecture writes it
+	object string // the semaphore or mutex that it is on, if any
 	do     func() error
 	blocks bool // it may not return until a later command
 	exits  bool
@@ -31,7 +32,7 @@ type order struct {
 func (o *order) run() {
 	defer func() {
 		if r := recover(); r != nil {
-			o.err = fmt.Errorf("%v", r)
+			o.err = r.(error)
 		}
 	}()
 	o.err = o.do()
@@ -65,7 +66,7 @@ func (m *monitor) tell(p *process, o *order) {
 	switch {
 	case o.exits:
 		p.Join()
-	case o.blocks:
+	case o.blocks || m.ranked: // a more urgent one may preempt it for good
 		p.last = o
 	default:
 		// Waiting, not yielding, puts main into RL right behind whoever the
@@ -74,32 +75,47 @@ func (m *monitor) tell(p *process, o *order) {
 	}
 }
 
-// settle yields until nothing more will happen without a new order, and
-// returns RL. Each process has then finished its order or is held by the
-// kernel, and none that is ready is away from RL on an errand for Go's runtime.
+// settle waits until nothing more will happen without a new order, and returns RL.
 func (m *monitor) settle() []sys.Process {
 	for {
-		ready, busy := 0, false
-		for _, p := range m.processes {
-			// In this order: once its order is done, a process stays ready.
-			ordered := p.order.Load() != nil
-			if p.State() == sys.Ready {
-				ready++
-				busy = busy || ordered
+		// Twice, since one on another hart may wake a process that was just looked at.
+		if _, settled := m.look(); settled {
+			if rl, settled := m.look(); settled {
+				return rl
 			}
 		}
-		if rl := sys.ReadyList(); !busy && len(rl) == ready && allReady(rl) {
-			return rl
+		if m.ranked {
+			sys.Delay(100 * time.Microsecond)
+		} else {
+			sys.Yield()
 		}
-		sys.Yield()
 	}
 }
 
-func allReady(list []sys.Process) bool {
-	for _, p := range list {
-		if p.State() != sys.Ready {
-			return false
+// look returns RL, and whether each process has finished its order or is held by
+// the kernel, and none that is ready is away from RL to wait in Go's runtime.
+func (m *monitor) look() (rl []sys.Process, settled bool) {
+	offHart := -sys.Harts()
+	for _, p := range m.processes {
+		// In this order: once its order is done, a process stays ready.
+		ordered := p.order.Load() != nil
+		if !stirs(p.Process) {
+			continue
+		}
+		if offHart++; ordered && m.shutOutBy(p) == nil {
+			return nil, false
 		}
 	}
-	return true
+	rl = sys.ReadyList()
+	for _, p := range rl {
+		if !stirs(p) {
+			return nil, false
+		}
+	}
+	return rl, len(rl) == max(offHart, 0)
+}
+
+func stirs(p sys.Process) bool {
+	state := p.State()
+	return state == sys.Ready || state == sys.Running
 }
