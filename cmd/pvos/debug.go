@@ -26,6 +26,7 @@ func init() {
 		details: `
 gdb sees the program and the kernel, and has these commands besides its own:
   tcbs, scbs, rl   list the processes, the semaphores, the ready list
+  mcbs             list the mutexes
   stateword NAME   what SAVESW saved of a process
   kprint EXPR      print from the kernel's memory
   stepuser         step until the hart is back in user mode

@@ -9,10 +9,11 @@ import shlex
 import gdb
 
 # As in sched/tcb.go and internal/abi/call.go.
-FREE, READY, RUNNING, BLOCKED, PARKED = range(5)
-NOT_WAITING, ON_SEMAPHORE, ON_JOIN, ON_DELAY, ON_WAKEUP, ON_SPAWN = range(6)
+FREE, READY, RUNNING, BLOCKED, PARKED, ON_ERRAND = range(6)
+NOT_WAITING, ON_SEMAPHORE, ON_JOIN, ON_DELAY, ON_WAKEUP, ON_SPAWN, ON_MUTEX = range(7)
 OF_WAITERS, OF_READY = range(2)
 SLOT_MASK = 0xFFFF
+MIN_PRIORITY = -31
 
 RESET_ADDRESS = 0x1000
 WORKSPACE = os.path.dirname(os.path.realpath(__file__))
@@ -47,6 +48,11 @@ def name_of(block):
     return text if text.isprintable() and text else ascii(text)
 
 
+def mcb(slot):
+    mutexes = variable("sem.Mutexes")
+    return mutexes[slot % length(mutexes)]
+
+
 def tcb(pid):
     return variable("sched.Table")[pid]
 
@@ -69,13 +75,38 @@ def state(t):
     words = ["suspended"] * bool(t["Suspended"])
     if reason == ON_SEMAPHORE:
         words.append("waiting on " + name_of(variable("sem.Table")[slot]))
+    elif reason == ON_MUTEX:
+        words.append("waiting on " + name_of(mcb(slot)))
     elif reason == ON_JOIN:
         words.append("joining " + thread_name(slot))
     elif reason != NOT_WAITING:
         words.append({ON_DELAY: "in a delay", ON_WAKEUP: "sleeping", ON_SPAWN: "spare"}[reason])
     if place != BLOCKED:
-        words.append({READY: "ready", RUNNING: f"running on hart {int(t['Hart'])}", PARKED: "parked"}[place])
+        running = f"running on hart {int(t['Hart'])}"
+        words.append({READY: "ready", RUNNING: running, PARKED: "parked", ON_ERRAND: "ready for an errand"}[place])
     return ", ".join(words)
+
+
+def priority(t):
+    own, inherited = int(t["own"]), int(t["inherited"])
+    return f"{own}, inherits {inherited}" if inherited > own else own
+
+
+def owner(m):
+    handle = int(m["Owner"])
+    if not handle:
+        return "free"
+    if int(tcb(handle & SLOT_MASK)["Handle"]) == handle:
+        return thread_name(handle & SLOT_MASK)
+    departed = variable("sched.Departed")
+    names = [name_of(departed[i]) for i in range(length(departed)) if int(departed[i]["Handle"]) == handle]
+    return (names + ["one"])[0] + " (exited)"
+
+
+def turn():
+    """Returns the hart whose registers gdb sees, if harts take turns."""
+    running = gdb.lookup_global_symbol("pvos/arch/turns.running")
+    return int(running.value()) if running and int(variable("arch/turns.count")) else None
 
 
 def line_of(return_address):
@@ -120,12 +151,12 @@ def command(function):
 @physical_memory()
 def tcbs(argument):
     """List the processes' TCBs. "tcbs all" adds the Go runtime's threads."""
-    rows = [("PID", "name", "state", "waiting", "wakeup-waiting", "last call")]
+    rows = [("PID", "name", "state", "priority", "waiting", "wakeup-waiting", "last call")]
     for pid in threads():
         t = tcb(pid)
         if int(t["Handle"]) or argument == "all":
             bits = int(t["waiting"]), int(t["wakeupWaiting"])
-            rows.append((pid, thread_name(pid), state(t), *bits, line_of(int(t["Site"]))))
+            rows.append((pid, thread_name(pid), state(t), priority(t), *bits, line_of(int(t["Site"]))))
     print_table(rows)
 
 
@@ -158,12 +189,30 @@ def scbs(_argument):
 
 @command
 @physical_memory()
+def mcbs(_argument):
+    """List the mutexes: each one's owner, and its waiters in order of arrival."""
+    rows = [("index", "name", "owner", "queue")]
+    for i in range(1, int(variable("sem.mutexes")["fresh"]) + 1):
+        if int(mcb(i)["Handle"]):
+            rows.append((i, name_of(mcb(i)), owner(mcb(i)), queue(mcb(i)["Queue"], OF_WAITERS)))
+    print_table(rows)
+
+
+@command
+@physical_memory()
 def rl(_argument):
-    """Show the ready list, head first, and what each hart runs."""
-    print("RL  " + queue(variable("sched.RL")["Queue"], OF_READY))
+    """Show the ready list, head first, the less urgent that are set aside, and what each hart runs."""
+    ready, aside, errands = variable("sched.RL"), variable("sched.aside"), variable("sched.errands")
+    at = f"  at priority {int(ready['priority'])}" if int(ready["priority"]) and int(ready["Queue"]["Head"]) else ""
+    print("RL  " + queue(ready["Queue"], OF_READY) + at)
+    for level in reversed(range(length(aside["queues"]))):
+        if int(aside["levels"]) >> level & 1:
+            print(f"set aside  {queue(aside['queues'][level], OF_READY)}  at priority {level + MIN_PRIORITY}")
+    if int(errands["Queue"]["Head"]):
+        print(f"errands for Go's runtime  {queue(errands['Queue'], OF_READY)}  at priority {int(errands['priority'])}")
     for i in range(int(variable("sched.Up"))):
         pid = int(variable("sched.Harts")[i]["PID"])
-        print(f"hart {i}  {thread_name(pid) if pid else 'nobody'}")
+        print(f"hart {i}  {thread_name(pid) if pid else 'nobody'}" + "  <- has the turn" * (i == turn()))
 
 
 @command
@@ -188,7 +237,7 @@ class LastLook(gdb.Breakpoint):
     """Stops the machine before a deadlock or a kernel panic powers it off."""
 
     def stop(self):
-        print('\nThe kernel is about to end the run. Look with tcbs, scbs and rl; "continue" gives its report.')
+        print('\nThe kernel is about to end the run. Look with tcbs, scbs, mcbs and rl; "continue" gives its report.')
         return True
 
 
@@ -203,7 +252,7 @@ def boot(_argument):
     if gdb.selected_frame().pc() == RESET_ADDRESS:  # else another gdb has been here
         run("tbreak main.main")
         gdb.execute("continue")
-    print('gdb now also has tcbs, scbs, rl, stateword, kprint and stepuser: see "help user-defined".')
+    print('gdb now also has tcbs, scbs, mcbs, rl, stateword, kprint and stepuser: see "help user-defined".')
 
 
 def no_second_run(_argument):
