@@ -113,7 +113,7 @@ func current(h *sched.Hart) *actor {
 		a = admit(h, abi.Addr(h.Frame.X[riscv64.G]), origin{})
 	}
 	if a != owner() && !a.held && !a.woken && run.planned {
-		a.woken = true
+		a.woken, step.stirred = true, true
 		record(abi.Entry{Op: abi.OpWoken, Actor: a.id, Value: uint64(h.Self().Handle)})
 	}
 	return a
@@ -195,7 +195,7 @@ func begin(h *sched.Hart, a *actor, flags abi.EntryFlags) *actor {
 		finish(h, abi.EndSteps)
 	}
 	step.owner, step.first, step.flags, step.ticks = a.slot, 0, flags|abi.StartsStep, 0
-	step.disturbed, step.roomy, step.locked = false, false, 0
+	step.disturbed, step.stirred, step.roomy, step.locked = false, false, false, 0
 	a.since = run.steps
 	return a
 }

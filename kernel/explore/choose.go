@@ -7,13 +7,14 @@ import (
 
 // choice is what the strategies remember.
 var choice struct {
-	segment   uint64 // of the plan
-	taken     uint32 // steps of that segment
-	random    uint64
-	inTurns   bool      // somebody has starved, so the strategy is set aside
-	turnStart uint32    // the step at which the present turn began
-	due       abi.Actor // SURW: who is to take the next interesting step, or ClockActor
-	demoted   uint64    // PCT: how many priorities were lowered
+	segment    uint64 // of the plan
+	taken      uint32 // steps of that segment
+	random     uint64
+	inTurns    bool      // somebody has starved, so the strategy is set aside
+	waitedFrom uint32    // no enabled actor has waited since before this step
+	turnStart  uint32    // the step at which the present turn began
+	due        abi.Actor // SURW: who is to take the next interesting step, or ClockActor
+	demoted    uint64    // PCT: how many priorities were lowered
 }
 
 // Once all take turns, an actor waits for one from leastWait steps to waitSpread
@@ -27,10 +28,15 @@ const (
 // choose begins the next step and returns its actor, or nil for a runaway.
 func choose(h *sched.Hart) *actor {
 	settle()
-	survey()
+	calm := calm()
+	if !calm {
+		survey()
+	}
 	var flags abi.EntryFlags
 	a := planned()
-	if a == nil || plan().Compare {
+	if a == nil && calm && !plan().Compare && owner().keepsTurn() {
+		a = owner()
+	} else if a == nil || plan().Compare {
 		if usual := best(); a == nil || a == usual {
 			a, flags = usual, abi.Usual
 		}
@@ -51,6 +57,19 @@ func choose(h *sched.Hart) *actor {
 	choice.taken++
 	took(a)
 	return begin(h, a, flags)
+}
+
+// calm reports whether the step has left all as they were: its actor has only used
+// memory, and has come to do so again. Most steps do, and need no look at the others.
+func calm() bool {
+	a := owner()
+	return step.roomy && !step.disturbed && !step.stirred && runaways.count == 0 && entry(step.first-1).Op.IsPlain() &&
+		a.g != 0 && a.held && a.enabled && !a.spinning && a.next.Op.IsPlain()
+}
+
+// keepsTurn reports whether best is sure to return the owner of a calm step.
+func (a *actor) keepsTurn() bool {
+	return !choice.inTurns && run.steps-choice.waitedFrom <= plan().Patience && a.score() >= prompt
 }
 
 // planned follows the plan's segments. It returns nil where they leave the choice open.
@@ -104,6 +123,9 @@ func best() (top *actor) {
 		if (oldest == nil || a.since < oldest.since) && !a.cramped() {
 			oldest = a
 		}
+	}
+	if oldest != nil {
+		choice.waitedFrom = oldest.since
 	}
 	patience := plan().Patience
 	if choice.inTurns {

@@ -45,7 +45,7 @@ func awaitClock(h *sched.Hart) {
 	if run.waits++; !exchange().Exiting {
 		run.waitsAtExit = run.waits
 	}
-	share := ticksFor(max(plan().Steps, fewestSteps)) * 3 / 4 // of each that runs
+	share := ticksFor(max(plan().Steps, fewestSteps)) * 5 / 4 // of each that runs
 	switch ticks := exchange().Ticks; {
 	case probes().Version1, run.waits < fewestWaits, run.waits < run.steps/stepsPerWait:
 	case ticks <= 2*share, ticks <= running()*share:

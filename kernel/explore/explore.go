@@ -52,6 +52,7 @@ var step struct {
 	ticks int            // of the timer
 
 	disturbed bool     // it has asked something of Go's runtime, which may have left a thread asleep that must finish first
+	stirred   bool     // it has let a spinner go on, or another actor has run in it
 	yielded   bool     // it is a Yield
 	roomy     bool     // a library's accesses may ride on it
 	locked    abi.Addr // the mutex that a library began it by locking

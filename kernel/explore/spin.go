@@ -124,6 +124,7 @@ func changed(by *actor, from, to abi.Addr) {
 		a := s.actor()
 		for i := 0; i < a.looks && a != by; i++ {
 			if word := a.looked[i].object; from <= word && word <= to {
+				step.stirred = step.stirred || a.spinning
 				a.looks, a.spinning, a.forced = 0, false, false
 			}
 		}

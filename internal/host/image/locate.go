@@ -38,8 +38,9 @@ type debugInfo struct {
 	data  *dwarf.Data
 	spans []span // by address
 
-	mu    sync.Mutex
-	known map[abi.Addr][]Location
+	mu      sync.Mutex
+	known   map[abi.Addr][]Location
+	structs map[string]dwarf.Offset // that were looked for
 }
 
 // A span is a stretch of text from one package.
@@ -56,7 +57,7 @@ func (s span) instrumented() bool {
 }
 
 func (img *Image) readDebugInfo() *debugInfo {
-	d := &debugInfo{known: map[abi.Addr][]Location{}}
+	d := &debugInfo{known: map[abi.Addr][]Location{}, structs: map[string]dwarf.Offset{}}
 	var err error
 	if d.data, err = img.elf.DWARF(); err != nil {
 		return d

@@ -21,13 +21,20 @@ func (img *Image) findTimers(h *abi.Header) {
 
 // FieldOffset returns where a field lies in a struct, such as "runtime.m".
 func (img *Image) FieldOffset(typeName, field string) (abi.Addr, bool) {
-	data := img.debug().data
-	for r := data.Reader(); ; {
+	d := img.debug()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	r := d.data.Reader()
+	if at, ok := d.structs[typeName]; ok {
+		r.Seek(at)
+	}
+	for {
 		e, _ := r.Next()
 		if e == nil {
 			return 0, false
 		}
 		if e.Tag == dwarf.TagStructType && e.Val(dwarf.AttrName) == typeName {
+			d.structs[typeName] = e.Offset
 			for e, _ = r.Next(); e != nil && e.Tag == dwarf.TagMember; e, _ = r.Next() {
 				if offset, ok := e.Val(dwarf.AttrDataMemberLoc).(int64); ok && e.Val(dwarf.AttrName) == field {
 					return abi.Addr(offset), true
