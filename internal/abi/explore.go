@@ -35,7 +35,7 @@ type Exchange struct {
 	Ending  Ending
 	Status  Status // if the program exited
 	Notes   Notes
-	Exiting bool // an actor has come to the program's exit
+	Exiting bool // main has come to the program's exit
 	_       [3]byte
 
 	Plan Plan
@@ -153,7 +153,7 @@ const (
 	OpCall                   // Size is the Call, Addr its argument, Value its Result or Interrupted
 	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any
 	OpLibrary                // a library comes to memory that may be shared; its accesses follow
-	OpGo                     // a go statement that had to wait for room
+	OpGo                     // a go statement that cannot ride on the step before
 	OpGoexit                 // Addr is the process; for a plain goroutine it is no step
 	OpRemark                 // a lab's check says something; a Name follows. It need not be a step
 	OpExit                   // the program exits with status 0
@@ -163,6 +163,7 @@ const (
 	OpWoken    // Actor appears, or goes on, because of this step; Value is its process
 	OpBorn     // Actor is new; Value is Go's number for it, and PC its go statement, if known
 	OpLeave    // Actor returns from a sync.Map's Range
+	OpRested   // Actor has waited, by package synctest, until the others came to rest
 	OpPriority // a process gets one other than 0
 	OpEnabled  // Actor can take a step from now on
 	OpDisabled // and cannot
@@ -196,6 +197,7 @@ const (
 	SyncLook  // at a sync.Map
 	SyncRange // of a sync.Map
 	SyncStop  // of a timer
+	SyncPipe  // a read or a write of any pipe
 	SyncNever // an empty select
 )
 

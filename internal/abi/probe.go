@@ -15,9 +15,9 @@ type ProbeTable struct {
 	RuntimeEnd       Addr // the runtime's code ends here
 	OwnStart, OwnEnd Addr // the program's own code, as far as it is watched
 
-	// Offsets: of select's random state in the runtime's m, of a goroutine's number
-	// and its creator's PC in its g, and of New in a sync.Pool.
-	CheapRand, GoID, GoPC, PoolNew Addr
+	// Offsets: of select's random state in the runtime's m, of a goroutine's number,
+	// its creator's PC and its synctest bubble in its g, and of New in a sync.Pool.
+	CheapRand, GoID, GoPC, Bubble, PoolNew Addr
 
 	Version1 bool // take the steps that the tokens of version 1 count
 	_        [7]byte

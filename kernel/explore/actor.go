@@ -200,8 +200,7 @@ func begin(h *sched.Hart, a *actor, flags abi.EntryFlags) *actor {
 	return a
 }
 
-// longestHeld returns the actor to let go for the runtime's sake. One that waits
-// for all others to come to rest is the last.
+// longestHeld returns the actor to let go for the runtime's sake.
 func longestHeld() (oldest *actor) {
 	for _, s := range living() {
 		a := s.actor()
@@ -212,8 +211,9 @@ func longestHeld() (oldest *actor) {
 	return oldest
 }
 
+// goesLast reports whether a waits for all others to come to rest.
 func (a *actor) goesLast() bool {
-	return a.calls(abi.CallSettle) || a.next.Op == abi.OpExit && plan().Linger != 0
+	return a.calls(abi.CallSettle) || a.next.Op == abi.OpExit && a.id == abi.MainActor && plan().Linger != 0
 }
 
 // survey finds out who can take a step.

@@ -81,11 +81,15 @@ func Syscall(h *sched.Hart) {
 		return
 	}
 	x := &h.Frame.X
+	if number := x[riscv64.A7]; (number == linux.SysRead || number == linux.SysWrite) && linux.IsPipe(x[riscv64.A0]) && !probes().Version1 {
+		use := abi.Entry{Op: abi.OpSync, Sync: abi.SyncPipe}
+		hold(h, use, 0).do(use)
+	}
 	switch x[riscv64.A7] {
 	case linux.SysExitGroup:
 		if x[riscv64.A0] == 0 { // others may still have a failure in them
 			exit := abi.Entry{Op: abi.OpExit}
-			exchange().Exiting = true
+			exchange().Exiting = exchange().Exiting || current(h).id == abi.MainActor
 			hold(h, exit, 0).do(exit)
 		}
 	case linux.SysYield:

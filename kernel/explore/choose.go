@@ -144,5 +144,5 @@ func best() (top *actor) {
 // room. It does not starve, unless the others take very long to make some.
 func (a *actor) cramped() bool {
 	const veryLong = 100_000 // steps
-	return a.next.Op == abi.OpGo && crowd.count >= Actors && run.steps-a.since < veryLong
+	return a.next.Op == abi.OpGo && crowd.count >= abi.MaxLiving && run.steps-a.since < veryLong
 }

@@ -37,7 +37,7 @@ var run struct {
 	begun, planned bool
 	steps          uint32
 	waits          uint32 // steps in which a delay ended or a timer fired
-	waitsAtExit    uint32 // those of them before an actor came to the program's exit
+	waitsAtExit    uint32 // those of them before main came to the program's exit
 	leaps          uint32 // those of them in which the clock leapt
 	called         uint64 // the index, plus 1, of the entry for the call being served
 	futile         int    // steps that spinners have taken since anything changed

@@ -12,8 +12,8 @@ var starting struct {
 	origin
 }
 
-// goStatement sees one begin. It is no step, unless the explorer has no room for
-// another actor: then it waits for some to end.
+// goStatement sees one begin. It rides on its actor's step. But one who was only
+// woken in another's has none, and one for whose child there is no room must wait.
 func goStatement(h *sched.Hart) {
 	site := abi.Addr(h.Frame.X[riscv64.RA])
 	if site < probes().RuntimeEnd || onSystemStack(h) {
@@ -23,8 +23,11 @@ func goStatement(h *sched.Hart) {
 	if o.unwatched {
 		return
 	}
-	if a := current(h); a.held || Actors == abi.MaxLiving && crowd.count >= Actors {
+	full := Actors == abi.MaxLiving && crowd.count >= Actors
+	if full {
 		note(abi.NoteCrowded)
+	}
+	if a := current(h); a.held || a != owner() || full {
 		e := abi.Entry{Op: abi.OpGo, PC: o.site}
 		hold(h, e, 0).do(e)
 	}

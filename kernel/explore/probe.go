@@ -51,11 +51,14 @@ func Probe(h *sched.Hart) bool {
 	case (p.Shape == abi.ShapeGet || p.Shape == abi.ShapePut) && run.planned && !own(site):
 		bypassPool(h, p)
 		return true
+	case !run.planned && p.Op == abi.OpTimeout:
+		f.PC = site
+		return true
 	case !run.planned, !counts(h, p, site):
 	case p.Op == abi.OpCollect:
 		shutWindow()
 		record(abi.Entry{Op: p.Op})
-	case p.Op == abi.OpLeave:
+	case p.Op == abi.OpLeave, p.Op == abi.OpRested:
 		if a := find(h); a != nil {
 			record(abi.Entry{Op: p.Op, Actor: a.id})
 		}
@@ -78,6 +81,12 @@ func Probe(h *sched.Hart) bool {
 		return true
 	case p.Shape == abi.ShapeRemark:
 		remark(h)
+	case p.Op == abi.OpTimeout: // in a bubble of package synctest, the runtime has a clock of its own
+		if word(abi.Addr(f.X[riscv64.G])+probes().Bubble) == 0 {
+			operate(h, p)
+			f.PC = site
+			return true
+		}
 	case !operate(h, p):
 		return true
 	}

@@ -33,7 +33,7 @@ func (a *actor) score() uint64 {
 	orderly := p.Strategy == abi.Orderly || choice.inTurns
 	mine := a == owner()
 	switch {
-	case a.next.Op == abi.OpExit && p.Linger != 0: // it has waited already
+	case a.next.Op == abi.OpExit && a.goesLast(): // it has waited already
 		return prompt + within
 	case a.next.Op == abi.OpExit && p.Strategy != abi.Walk, a.cramped():
 		return exiting

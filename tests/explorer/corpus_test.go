@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
 	"pvos/internal/host/image"
 	"pvos/tests/harness"
@@ -22,10 +21,7 @@ type corpusCase struct{ name, verdict string }
 
 func corpus(t *testing.T) (*image.Image, []corpusCase) {
 	folder := filepath.Join(harness.Root(), "tests", "corpus")
-	img, err := build.Build(t.Context(), build.Options{Program: folder, Instrument: true})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := instrumented(t, folder)
 	var cases []corpusCase
 	for line := range strings.Lines(harness.Run(t, "run", "-harts", "1", folder, "--", "list").Want(t, 0).Stdout) {
 		name, verdict, _ := strings.Cut(strings.TrimSpace(line), " ")
@@ -66,7 +62,7 @@ func TestExplorerFindsEveryBugAndAccusesNoTwin(t *testing.T) {
 	}
 }
 
-// TestExplorerStrength prints the table of docs/explore.md.
+// TestExplorerStrength prints, for each bug, the schedules up to the first failure, beside a plain random walk's.
 func TestExplorerStrength(t *testing.T) {
 	if !*strength {
 		t.Skip("`make strength` runs it")

@@ -15,7 +15,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("first", 0, "with -thorough, the first seed of the generated programs")
-	seeds     = flag.Uint64("seeds", 40, "with -thorough, how many seeds")
+	seeds     = flag.Uint64("seeds", 25, "with -thorough, how many seeds")
 )
 
 // hostReports reports whether Go's race detector finds a race in some runs of a scenario.

@@ -61,7 +61,7 @@ var idiomWords = map[string]string{
 }
 
 // slowIdioms take seconds for a schedule.
-var slowIdioms = regexp.MustCompile(`^(leak-ticker|stuck-(sleeper|late)|ok-(fanout|throng|patient|deadline))$`)
+var slowIdioms = regexp.MustCompile(`^(leak-ticker|stuck-(sleeper|late)|ok-(fanout|throng|thousands|daemon|patient|deadline))$`)
 
 func TestIdioms(t *testing.T) {
 	folder := filepath.Join(harness.Root(), idioms)
@@ -75,16 +75,17 @@ func TestIdioms(t *testing.T) {
 			switch {
 			case slowIdioms.MatchString(name) && !*thorough:
 				t.Skip("`make test-explorer` runs it")
-			case slowIdioms.MatchString(name), name == "ok-thousands", name == "ok-daemon":
+			case slowIdioms.MatchString(name):
 				o.Runs = 1
 			case kind == "ok" && !*thorough:
 				o.Runs = 9
+			case kind == "ok":
+				o.Runs = 60
 			}
 			r, err := explore.Search(t.Context(), img, o)
 			if err != nil {
 				t.Fatal(err)
 			}
-			t.Logf("%d schedules, exhausted %v %q", r.Schedules, r.Exhausted, r.Uncontrolled)
 			words := regexp.MustCompile(strings.ReplaceAll(idiomWords[name], "ANY", `goroutine \d+ \(\w+.go:\d+\)`))
 			if r.Verdict.String() != strings.Replace(kind, "stuck", "deadlock", 1) || !words.MatchString(unwrapped(r.Message+" "+r.Story)) {
 				t.Errorf("want %s and %q, got %v: %s\n%s", kind, words, r.Verdict, r.Message, r.Story)

@@ -142,9 +142,13 @@ func (t *teller) variable(e abi.Entry) string {
 			if other.PC == e.PC || other.Size != e.Size || other.Flags&abi.OfMap != e.Flags&abi.OfMap {
 				continue
 			}
-			known := t.inOrder(other, t.candidates(other))
-			elsewhere = cmp.Or(elsewhere, known.Text)
-			fitting := slices.DeleteFunc(slices.Clone(offered), func(s subject.Subject) bool { return s.Key != known.Key || s.Text == "" })
+			known := t.candidates(other)
+			if one := t.inOrder(other, known); one.Text != "" {
+				known, elsewhere = []subject.Subject{one}, cmp.Or(elsewhere, one.Text)
+			}
+			fitting := slices.DeleteFunc(slices.Clone(offered), func(s subject.Subject) bool {
+				return s.Text == "" || !slices.ContainsFunc(known, func(k subject.Subject) bool { return k.Key == s.Key })
+			})
 			if len(fitting) == 1 {
 				offered = fitting
 				break

@@ -146,10 +146,20 @@ func (p *parser) followActors(i stepIndex) (woke bool) {
 		switch a := &p.actors[e.Actor]; e.Op {
 		case abi.OpBorn:
 			a.born, a.blocked = &entries[n], true // until it comes to a step
+			p.follows(e.Actor, i)
+		case abi.OpRested:
+			for _, other := range p.actors {
+				p.follows(e.Actor, other.last)
+			}
 		case abi.OpWoken:
 			p.bind(e.Actor, abi.Addr(e.Value))
 			p.follows(e.Actor, i)
 			a.blocked, woke = false, true
+			if a.last != 0 && p.steps[a.last].first().Op == abi.OpOnce {
+				if o := p.once[p.steps[a.last].first().Addr]; o != nil {
+					p.follows(e.Actor, p.actors[o.runner].last)
+				}
+			}
 		case abi.OpNamed:
 			if abi.Call(e.Size) == abi.CallAdopt {
 				p.bind(e.Actor, abi.Addr(e.Value))

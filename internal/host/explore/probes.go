@@ -154,6 +154,7 @@ func (p *prober) finish() error {
 		return at
 	}
 	t.CheapRand, t.GoID, t.GoPC = offset("runtime.m", "cheaprand"), offset("runtime.g", "goid"), offset("runtime.g", "gopc")
+	t.Bubble = offset("runtime.g", "bubble")
 	if t.PoolNew = offset("sync.Pool", "New"); !known {
 		return errUnknownRuntime
 	} else if p.err != nil {

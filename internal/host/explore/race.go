@@ -24,6 +24,7 @@ type race struct{ first, second accessAt }
 type detector struct {
 	*run
 	clocks  []clock     // by actor, while it has steps to come
+	latest  []stepIndex // by actor
 	lanes   []lane      // by actor
 	tenants []abi.Actor // by lane
 
@@ -42,7 +43,7 @@ const mostLanes = 1024
 
 func (r *run) findRaces() {
 	d := detector{
-		run: r, clocks: make([]clock, len(r.actors)), lanes: make([]lane, len(r.actors)),
+		run: r, clocks: make([]clock, len(r.actors)), latest: make([]stepIndex, len(r.actors)), lanes: make([]lane, len(r.actors)),
 		sides: map[thing]*[2]clock{}, kept: map[stepIndex]clock{}, wanted: make([]int32, len(r.steps)),
 		shadow: map[thing]*[2][]accessAt{}, seen: map[[2]abi.Addr]bool{},
 	}
@@ -84,7 +85,7 @@ func (d *detector) synchronize(i stepIndex) clock {
 		d.lanes[s.actor] = d.freeLane(s.actor, i, c)
 		c.join(make(clock, d.lanes[s.actor]+1))
 	}
-	c[d.lanes[s.actor]] = i
+	c[d.lanes[s.actor]], d.latest[s.actor] = i, i
 	for _, t := range s.touches {
 		d.release(c, t)
 	}
@@ -102,15 +103,20 @@ func (d *detector) synchronize(i stepIndex) clock {
 // used its object by now, and not only the one who woke it.
 func (d *detector) wake(i stepIndex) {
 	for _, e := range d.steps[i].entries {
-		c := &d.clocks[e.Actor]
-		if e.Op != abi.OpWoken || *c == nil {
+		waited := d.latest[e.Actor]
+		if e.Op != abi.OpWoken || waited == 0 || d.steps[waited].first().Op != abi.OpSync {
 			continue
 		}
-		if waited := &d.steps[(*c)[d.lanes[e.Actor]]]; waited.first().Op == abi.OpSync {
-			for _, t := range waited.touches {
-				if t.thing < semWaits {
-					d.acquire(c, t)
-				}
+		for _, t := range d.steps[waited].touches {
+			if t.thing >= semWaits {
+				continue
+			}
+			if d.clocks[e.Actor] != nil {
+				d.acquire(&d.clocks[e.Actor], t)
+			}
+			if c, ok := d.kept[waited]; ok { // the function of a Once may end with this wait
+				d.acquire(&c, t)
+				d.kept[waited] = c
 			}
 		}
 	}

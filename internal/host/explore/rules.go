@@ -98,7 +98,7 @@ func commonRules() []rule {
 		on(`pvos/labs/judge\.luck`, abi.Probe{Shape: abi.ShapeLuck, Note: abi.NoteRandom}, atStart),
 		on(`pvos/labs/judge\.remark`, abi.Probe{Shape: abi.ShapeRemark}, instead),
 
-		on(`time\.Sleep`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpTimeout}, instead),
+		on(`time\.Sleep`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpTimeout}, atStart),
 		on(`runtime\.Gosched`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpCall, Size: uint8(abi.CallYield)}, instead),
 		on(`runtime\.goexit1`, abi.Probe{Op: abi.OpGoexit}, atStart),
 		on(`runtime\.rand`, abi.Probe{Shape: abi.ShapeRandom}, atStart),
@@ -125,6 +125,8 @@ var currentRules = sync.OnceValue(func() []rule {
 		on(`sync\.\(\*Pool\)\.Get`, abi.Probe{Shape: abi.ShapeGet, Op: abi.OpSync, Arg: a0, Callers: abi.OwnCaller}, atStart),
 		on(`sync\.\(\*Pool\)\.Put`, abi.Probe{Shape: abi.ShapePut, Op: abi.OpSync, Arg: a0, Callers: abi.OwnCaller}, atStart),
 		on(`time\.stopTimer`, object(abi.OpTimer, abi.SyncStop, a0, abi.AnyCaller), atStart),
+
+		on(`internal/synctest\.(Wait|Run)`, abi.Probe{Op: abi.OpRested}, atReturns),
 
 		on(`runtime\.newproc`, abi.Probe{Op: abi.OpGo}, atStart),
 		on(`runtime\.(coroexit|corostart\.deferwrap1)`, abi.Probe{Op: abi.OpGoexit}, atStart),

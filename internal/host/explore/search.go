@@ -204,10 +204,8 @@ func (s *search) count(r *run) {
 		s.notes |= abi.NoteCrowded
 	}
 	s.result.Uncontrolled = uncontrolled(s.notes)
-	if r.verdict == OK && r.ending == abi.EndExit && !s.Leaks && !s.Brief && s.result.LeftBlocked == nil {
-		if len(r.stuck()) > 0 {
-			s.result.LeftBlocked = newTeller(s.program, s.setup, r, s.Style).leftBlocked()
-		}
+	if r.verdict == OK && !s.Leaks && !s.Brief && s.result.LeftBlocked == nil && r.leavesBlocked() {
+		s.result.LeftBlocked = newTeller(s.program, s.setup, r, s.Style).leftBlocked()
 	}
 	if s.observe != nil {
 		s.observe(r)

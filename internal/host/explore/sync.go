@@ -11,7 +11,7 @@ import (
 // that it could. That can hide a race in one schedule, but never invents one.
 
 var syncOrders = [...]order{
-	abi.SyncAny: changing, abi.SyncCondWait: changing,
+	abi.SyncAny: changing, abi.SyncCondWait: changing, abi.SyncPipe: changing,
 
 	abi.SyncLock: afterChanges | afterLooks, abi.SyncTryLock: afterChanges | afterLooks, abi.SyncUnlock: asChange,
 	abi.SyncRLock: afterChanges, abi.SyncTryRLock: afterChanges, abi.SyncRUnlock: asLook,
@@ -88,19 +88,20 @@ func (p *parser) waitGroup(s *step, n int) {
 // where its runner was when somebody first found it done.
 type once struct {
 	runner abi.Actor
-	end    stepIndex
+	end    []stepIndex // the runner's last step then, and those that it had waited for
 }
 
 func (p *parser) do(s *step, e abi.Entry) {
 	done := uint32(e.Value) == 1 && !p.version1
 	o := p.once[e.Addr]
 	switch {
-	case o != nil && o.end != 0:
-		s.hints = append(s.hints, o.end)
+	case o != nil && o.end != nil:
+		s.hints = append(s.hints, o.end...)
 	case o != nil:
-		s.hints = append(s.hints, p.actors[o.runner].last)
-		if done {
-			o.end = p.actors[o.runner].last
+		runner := p.actors[o.runner]
+		end := append([]stepIndex{runner.last}, runner.causes...)
+		if s.hints = append(s.hints, end...); done {
+			o.end = end
 		}
 	case !done:
 		p.once[e.Addr] = &once{runner: s.actor}

@@ -46,7 +46,7 @@ func (r *run) judge(program *Program, s setup, p *plan) {
 		r.verdict = Deadlock
 	case r.ending == abi.EndCrowded:
 	case r.ending == abi.EndExit:
-		if lingered && r.notes&abi.NoteRunningOn == 0 && r.steps[r.last()].first().Flags&abi.Unchosen == 0 && len(r.stuck()) > 0 {
+		if lingered && r.notes&abi.NoteRunningOn == 0 && r.leavesBlocked() {
 			r.verdict = Leak
 		}
 	case r.notes&abi.NoteWorldStopped != 0 && r.ending != abi.EndTicking: // the explorer itself may have held it up
@@ -59,6 +59,12 @@ func (r *run) judge(program *Program, s setup, p *plan) {
 	default:
 		r.verdict = Livelock
 	}
+}
+
+// leavesBlocked reports whether main has ended the run of its own accord, with others stuck.
+func (r *run) leavesBlocked() bool {
+	last := &r.steps[r.last()]
+	return r.ending == abi.EndExit && last.actor == abi.MainActor && last.first().Flags&abi.Unchosen == 0 && len(r.stuck()) > 0
 }
 
 // endless reports whether the run was ended at a bound.

@@ -90,7 +90,9 @@ func (t *teller) waitsFor(id abi.Actor, s *step) string {
 	case e.Op == abi.OpOnce:
 		return "waits for the function of " + called("Once") + " to return"
 	case e.Op != abi.OpSync:
-		return "waits for a pipe or a coroutine, after this line"
+		return "waits for a coroutine of iter.Pull"
+	case e.Sync == abi.SyncPipe:
+		return "waits for a pipe"
 	case e.Flags&abi.InLibrary != 0:
 		return "waits inside " + cmp.Or(function, "a library") + t.heldBy(id)
 	case e.Flags&abi.OfSelect != 0:

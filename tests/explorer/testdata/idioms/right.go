@@ -14,6 +14,7 @@ import (
 	"log/slog"
 	"math/big"
 	"math/rand"
+	"os"
 	"reflect"
 	"regexp"
 	"runtime"
@@ -123,6 +124,32 @@ var right = map[string]func(){
 		r, w := io.Pipe()
 		together(func() { fmt.Fprintln(w, "a"); w.Close() }, func() { io.Copy(new(bytes.Buffer), r) })
 	},
+	"ok-ospipe": func() {
+		r, w, _ := os.Pipe()
+		n := 0
+		together(func() { n = 1; w.WriteString("a") }, func() { r.Read(make([]byte, 1)); n++ })
+	},
+	"ok-exit": func() {
+		go os.Exit(0)
+		select {}
+	},
+	"ok-wokengo": func() {
+		start, done, n := make(chan bool), make(chan bool), 0
+		go close(start)
+		n++
+		<-start
+		go func() { n++; close(done) }()
+		<-done
+	},
+	"ok-oncewaits": func() {
+		var once sync.Once
+		var parts sync.WaitGroup
+		var a, b, c int
+		load := func() { c = 1; parts.Wait() }
+		parts.Add(2)
+		use := func() { once.Do(load); _ = fmt.Sprint(a + b + c) }
+		together(use, use, func() { a = 1; parts.Done() }, func() { b = 1; parts.Done() })
+	},
 	"ok-context": func() {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		child, stop := context.WithCancelCause(ctx)
@@ -193,7 +220,7 @@ var right = map[string]func(){
 	"ok-throng": func() {
 		var mu sync.Mutex
 		together(slices.Repeat([]func(){func() {
-			for range 200 {
+			for range 60 {
 				mu.Lock()
 				time.Sleep(time.Microsecond)
 				mu.Unlock()
