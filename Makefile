@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-harts test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-explorer test-harts test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -75,6 +75,11 @@ strength:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 0 -v ./tests/explorer -run '^TestExplorer(Finds|Strength)' -strength | grep -v '^ *\(===\|--- PASS\)' | sort | \
 		awk '{ print } /FAIL/ { failed = 1 } END { exit failed }'
+
+# The explorer's slow cases, and generated programs beside Go's race detector.
+test-explorer:
+	@sh .ci/need go qemu cc
+	go test -count=1 -timeout 30m ./tests/explorer -run 'TestIdioms|TestBeside' -thorough
 
 test-install:
 	@sh .ci/need go qemu
