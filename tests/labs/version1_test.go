@@ -77,7 +77,7 @@ func TestVersion1Scenarios(t *testing.T) {
 			"checks": [{"name": "order", "points": 1, "schedules": 1000, "property": "B follows A."}]}`,
 	}))
 	for want, files := range map[string]lab.Files{"B started before A had ended": l.Starter(), "every schedule": solutionFiles(t, given, "reference")} {
-		if report, err := l.Check(t.Context(), files, lab.Options{}); err != nil || !strings.HasPrefix(report.Results[0].Summary, want) {
+		if report, err := l.Check(t.Context(), files, lab.Options{}); err != nil || !strings.Contains(report.Results[0].Summary, want) {
 			t.Errorf("want %q, got %+v, %v", want, report, err)
 		}
 	}

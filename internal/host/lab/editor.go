@@ -34,7 +34,7 @@ func goMod(module string) []byte { return fmt.Appendf(nil, "module %s\n\ngo %s\n
 // has the files with which VS Code debugs it.
 func (l *Lab) editorFiles() (Files, error) {
 	copied := Files{"go.mod": goMod("pvos")}
-	hidden := l.HandIn()
+	hidden := append(l.HandIn(), "arch/turns/turns_riscv64.s") // it saves registers as SAVESW does
 	for _, other := range Builtin() {
 		hidden = append(hidden, other.HandIn()...)
 	}
