@@ -245,7 +245,7 @@ func TestExitedOwnerIsNamedThoughItsTCBIsReused(t *testing.T) {
 	for range 300 { // more than the kernel remembers names of
 		sys.Spawn("heir", func() {
 			other.Lock()
-			other.Unlock()
+			defer other.Unlock()
 			expectError(t, "Unlock by an heir", caught(m.Unlock), sys.ErrNotOwner)
 		}).Join()
 	}

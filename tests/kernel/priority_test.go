@@ -96,7 +96,7 @@ func TestMoreUrgentProcessRunsAtOnce(t *testing.T) {
 	}{
 		"Signal": {s.Wait, func(sys.Process) { s.Signal() }},
 		"Wakeup": {sys.Sleep, sys.Wakeup},
-		"Unlock": {func() { m.Lock(); m.Unlock() }, func(sys.Process) { m.Unlock() }},
+		"Unlock": {func() { m.Lock(); defer m.Unlock() }, func(sys.Process) { m.Unlock() }},
 	} {
 		undisturbed(t, name, func() bool {
 			ran.Store(false)
