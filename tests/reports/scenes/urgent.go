@@ -26,7 +26,7 @@ func inherit() {
 	m := start("M", 1, sys.Waiting, func() {
 		b.Lock()
 		a.Lock()
-		a.Unlock()
+		defer a.Unlock()
 	})
 	start("H", 5, sys.Exited, func() { b.LockFor(time.Millisecond) })
 	a.TryLock()
