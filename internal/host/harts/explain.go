@@ -38,7 +38,7 @@ func explain(img *image.Image, r *run, harts int, style explore.Style, yours fun
 		a.programFailure()
 	}
 	e := explore.Explanation{Message: a.message, Table: a.table(a.vitals, harts, style), Ending: a.ending.String()}
-	e.Story = strings.TrimPrefix(e.Table+"\n"+e.Ending+"\n", "\n")
+	e.Story = strings.TrimPrefix(e.Table+"\n"+e.Ending, "\n")
 	return e
 }
 

@@ -159,6 +159,9 @@ func (s *scene) draw(told []entryIndex, harts, width int) string {
 		row := explore.Row{Lane: lanes[e.Mover], Action: s.action(i)}
 		if at.File != "" {
 			row.Place, row.Source = fmt.Sprintf("%s:%d", display.Text(path.Base(at.File)), at.Line), s.source(at)
+			if source := []rune(row.Source); len(source) > max(width-56, 20) { // the columns come first
+				row.Source = string(source[:max(width-56, 20)-1]) + "…"
+			}
 		}
 		t.Rows = append(t.Rows, row)
 	}
