@@ -64,7 +64,7 @@ func (h *Hart) idle() {
 
 	// Waking from wfi costs the host tens of microseconds, so one hart first
 	// watches for about as long.
-	if Up > 1 && RL.polling == 0 {
+	if Up > 1 && RL.polling == 0 && hart.Polls() {
 		atomic.StoreUint32(&RL.polling, 1)
 		RL.lock.Release(RankRL)
 		hart.Poll(&RL.polling)

@@ -47,6 +47,9 @@ func WaitInterrupt() { riscv64.WaitInterrupt() }
 // Fence denies user mode the program's own code, or allows it again.
 func Fence(on bool) { riscv64.Fence(on) }
 
+// Polls reports whether an idle hart is to Poll before it sleeps.
+func Polls() bool { return true }
+
 // Poll watches for *x to become 0, for about as long as it takes the host to
 // wake a hart from wfi.
 func Poll(x *uint32) { watch(x, 4000) }

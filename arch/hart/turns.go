@@ -25,6 +25,7 @@ func Pending() riscv64.Interrupts     { return turns.Pending() }
 func WaitInterrupt()                  { turns.WaitInterrupt() }
 func Fence(on bool)                   { turns.Fence(on) }
 func Poll(x *uint32)                  {} // the others can have any number of turns before its next step
+func Polls() bool                     { return turns.Polls() }
 func Pause(x *uint32)                 { turns.Pause(x) }
 func Relax()                          { turns.Relax() }
 

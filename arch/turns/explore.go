@@ -47,7 +47,8 @@ var schedule struct {
 	hastened    uint8
 	yields      int // since it last did
 	meeting     bool
-	expected    int // at the meeting that is to begin
+	timed       bool // the clock moves in it
+	expected    int  // at the meeting that is to begin
 }
 
 // The host is given the machine on a stack of its own, the only one that it leaves alone.
@@ -116,7 +117,7 @@ func Sleeping(id abi.Mover) (sleeps, interrupted bool) {
 // meeting then begins, in which the clock moves ticks times. It lasts until no
 // hart can take a step. Meet reports false if an interrupt must be served first.
 func Meet(n int, ticks uint8) bool {
-	schedule.expected, schedule.ticks, Exchange().Met = n, ticks, true
+	schedule.expected, schedule.ticks, schedule.timed, Exchange().Met = n, ticks, ticks > 0, true
 	stepOut(meeting)
 	return schedule.meeting
 }

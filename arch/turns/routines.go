@@ -67,6 +67,11 @@ func WaitInterrupt() {
 //go:noinline
 func Fence(on bool) { self().fenced = on }
 
+// Polls is false in a meeting with timers, where polling makes ten times the schedules.
+//
+//go:noinline
+func Polls() bool { return !schedule.meeting || !schedule.timed }
+
 //go:noinline
 func Pause(x *uint32) {
 	me, at := self(), addressOf(x)

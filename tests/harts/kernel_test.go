@@ -47,7 +47,7 @@ func TestEveryPairOfCallsIsExhausted(t *testing.T) {
 	for _, args := range sets {
 		t.Run(args[0], func(t *testing.T) {
 			t.Parallel()
-			r := wantSound(t, harts.Options{Options: explore.Options{Args: args, Runs: 100_000}, Harts: 2, Systematic: true})
+			r := wantSound(t, harts.Options{Options: explore.Options{Args: args, Runs: 30_000}, Harts: 2, Systematic: true})
 			if t.Logf("%s: %d pairs in %d schedules", args[0], r.Cases, r.Schedules); !r.Exhausted {
 				t.Error("the search is not exhausted")
 			}
@@ -69,7 +69,7 @@ func TestScenariosAreSampled(t *testing.T) {
 		sample(10, 8, "preempt")
 		return
 	}
-	sample(500, 3, "critical", "pair", "timeout", "delete", "sleep", "suspend", "ancestors", "idle", "collect", "burst")
+	sample(500, 3, "critical", "pair", "timeout", "delete", "sleep", "suspend", "ancestors", "idle", "collect", "burst", "timeouts")
 	sample(300, 2, "rules", "critical", "pair", "timeout", "sleep", "suspend", "idle", "collect", "brief")
 	for _, n := range []int{2, 3} {
 		sample(300, n, "chain-unlock", "chain-timeout", "chain-delete", "chain-suspend", "chain-exit", "cycle", "preempt", "cascade")

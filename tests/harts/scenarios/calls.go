@@ -12,6 +12,9 @@ import (
 // soon is the time limit of a wait: the next timer to come due.
 const soon = time.Microsecond
 
+// limit is p's time limit. Only one runs out in a pair, and two that were equal would both.
+func (p who) limit() time.Duration { return soon << p }
+
 func wordFor(err error) string {
 	switch {
 	case err == nil:
@@ -88,7 +91,7 @@ func succeeds(m *model, self who) { m.results[self] = ok }
 
 var (
 	tryWait = &call{"TryWait", func(w *world, _ who) string { return tried(w.sems[0].TryWait) }, plainWait(0, false), nil}
-	waitFor = &call{"WaitFor", func(w *world, _ who) string { return wordFor(w.sems[0].WaitFor(soon)) }, plainWait(0, true),
+	waitFor = &call{"WaitFor", func(w *world, self who) string { return wordFor(w.sems[0].WaitFor(self.limit())) }, plainWait(0, true),
 		func(m *model, self who) {
 			if m.leave(&m.sems[0].queue, self, timedOut) {
 				m.sems[0].count++
@@ -129,7 +132,7 @@ func plainLock(mayBlock bool) func(*model, who) {
 var (
 	lock    = &call{"Lock", func(w *world, _ who) string { return done(w.mutex.Lock) }, plainLock(true), nil}
 	tryLock = &call{"TryLock", func(w *world, _ who) string { return tried(w.mutex.TryLock) }, plainLock(false), nil}
-	lockFor = &call{"LockFor", func(w *world, _ who) string { return wordFor(w.mutex.LockFor(soon)) }, plainLock(true),
+	lockFor = &call{"LockFor", func(w *world, self who) string { return wordFor(w.mutex.LockFor(self.limit())) }, plainLock(true),
 		func(m *model, self who) { m.leave(&m.mutex.queue, self, timedOut) }}
 	unlock = &call{"Unlock", func(w *world, _ who) string { return done(w.mutex.Unlock) }, func(m *model, self who) {
 		switch x := &m.mutex; {

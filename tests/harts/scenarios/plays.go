@@ -73,6 +73,18 @@ var plays = map[string]func(){
 		}, func(all) { s.Wait() }, func(all) { s.Signal(); s.Signal() })
 		wantCount(s, left)
 	},
+	// Two deadlines come at once, and a SIGNAL.
+	"timeouts": func() {
+		s := sys.CreateSem("s", 0)
+		var passed atomic.Int32
+		wait := func(all) {
+			if s.WaitFor(soon) == nil {
+				passed.Add(1)
+			}
+		}
+		trio(wait, wait, func(all) { s.Signal() })
+		wantCount(s, 1-int(passed.Load()))
+	},
 	// A deadline races with DELETE_SEM, and with the next owner of the SCB.
 	"delete": func() {
 		s, heir := sys.CreateSem("s", 0), sys.Sem{}
