@@ -78,6 +78,9 @@ func Syscall(h *sched.Hart) {
 	h.Frame.PC += riscv64.EcallSize
 	x[riscv64.A0] = 0 // what a call returns that parks or yields
 	await(h, 0)
+	if urged := &self(h).urged; number != sysSigreturn && urged.rounds.Load() != 0 {
+		urged.renew() // it is getting on
+	}
 	r := serve(h, number, a, b, c, d)
 	x[riscv64.A0] = uint64(r)
 }

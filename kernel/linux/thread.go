@@ -143,7 +143,6 @@ func futex(h *sched.Hart, word abi.Addr, op uint64, value uint32, timeout abi.Ad
 				awaitWorld(h, word)
 			}
 		}
-		self(h).urged.renew()
 		await(h, uint64(word))
 		if atomic.LoadUint32(riscv64.At[uint32](at)) != value {
 			return eagain

@@ -103,8 +103,11 @@ func (p *patience) renew() {
 func (p *patience) spent() bool {
 	const longestRound = int64(100 * time.Millisecond)
 	now := int64(sched.Now())
-	round := min(now-p.last.Swap(now), longestRound)
-	if p.rounds.Add(1) == 1 {
+	round := now - p.last.Swap(now)
+	if round > 10*longestRound { // that was another wait
+		p.renew()
+	}
+	if round = min(round, longestRound); p.rounds.Add(1) == 1 {
 		return false
 	}
 	waited := p.waited.Add(round)
