@@ -37,7 +37,8 @@ func (h *Hart) StartClock() {
 // A quantum belongs to the hart: a switch does not restart it, because setting
 // the timer costs more than the switch.
 func (h *Hart) startQuantum() {
-	h.tick = hart.Now().Add(max(Clock.Quantum(), h.errandTime()))
+	now := hart.Now()
+	h.tick, h.errandsUntil = now.Add(Clock.Quantum()), now.Add(h.errandTime())
 	h.SetTimer()
 }
 
@@ -85,7 +86,9 @@ func (h *Hart) Tick() (over bool) {
 		h.pulse = virt.Never
 		Clock.Pulse(h)
 	}
-	if over = h.tick <= now; over && h.PID != None {
+	if over = h.tick <= now; over && h.onErrand && now < h.errandsUntil {
+		h.tick = now.Add(Clock.Quantum())
+	} else if over && h.PID != None {
 		h.Champion(false)
 		h.startQuantum()
 		return true

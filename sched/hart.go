@@ -29,6 +29,7 @@ type Hart struct {
 
 	// Its own, for Go's runtime; see runtime_errand.go.
 	onErrand, ranErrand, noErrands bool // the last two are of this quantum
+	errandsUntil                   virt.Time
 
 	priority Priority // of its thread; guarded by RL's lock
 	stale    uint32   // 1 while another hart waits in Sync

@@ -67,8 +67,8 @@ func errandOutranks(priority Priority) bool {
 	return false
 }
 
-// errandTime decides whether errands get the quantum that begins. If so it must
-// be long enough to answer a signal before the next one comes.
+// errandTime decides whether errands get the quantum that begins. If so they are
+// not preempted for long enough to answer a signal before the next one comes.
 func (h *Hart) errandTime() time.Duration {
 	h.noErrands, h.ranErrand = h.ranErrand && !h.noErrands, false
 	if h.noErrands || !h.onErrand && hart.Peek(&errands.Head, "it only decides a quantum's length") == None {
