@@ -147,6 +147,9 @@ func priorityCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi
 		}
 		return 0
 	}
+	if c >= abi.NumCalls {
+		return extraCall(h, a, b, pointer, c)
+	}
 	return threadCall(h, a, b, pointer, c)
 }
 

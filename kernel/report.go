@@ -23,9 +23,18 @@ func kernelPanic(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 	}
 	var l console.Line
 	l.Text("kernel panic on hart ", h.ID.String(), ": ")
-	if cause == riscv64.Breakpoint {
+	switch loads, stores := cause == riscv64.LoadDenied, cause == riscv64.StoreDenied; {
+	case cause == riscv64.Breakpoint:
 		l.Text(unsafe.Slice(riscv64.At[string](abi.Addr(x[riscv64.A0])), x[riscv64.A1])...)
-	} else {
+	case (loads || stores) && address < nilReach:
+		l.Text("a nil pointer is used")
+	case loads, stores:
+		l.Hex("a pointer is used that leads nowhere, to ", address)
+	case cause == riscv64.FetchDenied:
+		l.Hex("a jump leads nowhere, to ", address)
+	case cause == riscv64.Illegal:
+		l.Hex("there is no valid instruction at pc ", h.Frame.PC)
+	default:
 		l.Text("trap with cause ").Number(uint64(cause), 10).Hex(" at pc ", h.Frame.PC).Hex(", address ", address)
 	}
 	l.Print()
@@ -39,6 +48,9 @@ func kernelPanic(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 }
 
 var panics int
+
+// nilReach bounds the addresses of the fields of a nil pointer.
+const nilReach = 4096
 
 // report says what each process is doing. It takes no lock of the tables, so
 // that it works on a machine that is stuck.

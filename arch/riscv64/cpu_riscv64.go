@@ -9,6 +9,8 @@ import (
 // The exceptions that the kernel tells apart.
 const (
 	FetchDenied     Cause = tamago.InstructionAccessFault
+	LoadDenied      Cause = tamago.LoadAccessFault
+	StoreDenied     Cause = tamago.StoreAccessFault
 	Illegal         Cause = tamago.IllegalInstruction
 	Breakpoint      Cause = tamago.Breakpoint
 	LoadMisaligned  Cause = tamago.LoadAddressMisaligned

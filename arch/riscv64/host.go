@@ -13,6 +13,8 @@ import (
 
 const (
 	FetchDenied Cause = iota
+	LoadDenied
+	StoreDenied
 	Illegal
 	Breakpoint
 	LoadMisaligned

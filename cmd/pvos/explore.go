@@ -72,6 +72,9 @@ func defineExplore(flags *flag.FlagSet) action {
 		}
 		o.Tests = isSet(flags, "run") || !lab.IsFolder(program) && build.OnlyTests(program)
 		s := &subject{program: program, tests: o.Tests, harts: *harts}
+		if *harts > 1 {
+			s.checks = lab.ToExplore(program)
+		}
 		img, err := s.image(ctx)
 		if err != nil {
 			return 0, err
@@ -81,6 +84,8 @@ func defineExplore(flags *flag.FlagSet) action {
 		var failed string
 		if o.Tests {
 			result, failed, err = exploreTests(ctx, s, explore.Tests(img), o, *pattern)
+		} else if s.checks != nil && len(o.Args) == 0 {
+			result, failed, err = exploreChecks(ctx, s, o, isSet(flags, "runs"))
 		} else {
 			result, err = search(ctx, s, o, "")
 		}

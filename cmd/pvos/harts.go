@@ -16,6 +16,7 @@ type subject struct {
 	program string
 	tests   bool
 	harts   int
+	checks  []lab.Check // of a kernel lab, on several harts
 
 	watched, instrumented *image.Image // of the kernel's steps, and of the program's
 }
@@ -38,13 +39,41 @@ func (s *subject) programImage(ctx context.Context) (_ *image.Image, err error) 
 	return s.instrumented, err
 }
 
+// exploreChecks explores a kernel lab's checks in turn, up to the first that
+// fails. Unless the runs were asked for, each gets as many as in `lab check`.
+func exploreChecks(ctx context.Context, s *subject, o explore.Options, asked bool) (*explore.Result, string, error) {
+	sum := &explore.Result{Exhausted: true}
+	for _, c := range s.checks {
+		o := o
+		if o.Args = []string{c.Name}; !asked && c.Harts > 0 && c.Schedules > 0 {
+			o.Runs = c.Schedules
+		}
+		r, err := search(ctx, s, o, c.Name)
+		if r == nil {
+			return nil, "", err
+		}
+		if sum.Add(r); r.Verdict != explore.OK || err != nil {
+			return sum, c.Name, err
+		}
+	}
+	return sum, "", nil
+}
+
 // search explores the kernel under the program, if there are several harts, and
 // then the program's own steps with the runs that are left.
 func (s *subject) search(ctx context.Context, o explore.Options) (*explore.Result, error) {
 	if s.harts < 2 {
 		return explore.Search(ctx, s.instrumented, o)
 	}
-	inKernel := harts.Options{Options: o, Harts: s.harts, Yours: lab.HandedIn(s.program)}
+	inKernel := harts.Options{Options: o, Harts: s.harts}
+	if s.checks != nil { // the program is the lab's, and only the kernel is in question
+		inKernel.Hide = lab.KeepsBooks
+		found, err := harts.Search(ctx, s.watched, inKernel)
+		if found == nil {
+			return nil, err
+		}
+		return &found.Result, err
+	}
 	inKernel.Runs -= o.Runs / 4
 	first, err := harts.Search(ctx, s.watched, inKernel)
 	if first == nil {

@@ -2,6 +2,7 @@ package judge
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"pvos/sys"
@@ -10,7 +11,8 @@ import (
 // Load is a scenario for any kernel lab. Its processes contend for a semaphore,
 // time out, wake each other and allocate, while the kernel audits its tables.
 func Load() {
-	const workers, rounds = 6, 200
+	const workers = 6
+	rounds := 200 / sys.Harts() // harts that take turns share one clock
 	mutex := sys.CreateSem("mutex", 1)
 	turns := make([]sys.Sem, workers)
 	for i := range turns {
@@ -41,4 +43,27 @@ func Load() {
 	count, _ := mutex.Inspect()
 	Require(len(entries) == workers*rounds && count == 1,
 		"after %d critical sections, %d are recorded and the mutex has count %d", workers*rounds, len(entries), count)
+}
+
+// Crowd is a scenario for a lab on semaphores: twice, 60 processes join one queue
+// and pass in that order.
+func Crowd() {
+	const size = 60
+	s := sys.CreateSem("s", 0)
+	for range 2 {
+		var all []sys.Process
+		for i := range size {
+			all = append(all, Spawn(fmt.Sprint("P", i+1), s.Wait))
+			for all[i].State() != sys.Waiting {
+				Require(!Done(all[i]), "%v passed a semaphore that had no pass, and %d waiters", all[i], i)
+				sys.Yield()
+			}
+		}
+		for i := range all {
+			count, queue := s.Inspect()
+			Require(count == i-size && slices.Equal(queue, all[i:]), "after %d WAITs and %d SIGNALs, the count is %d and the queue %v", size, i, count, queue)
+			s.Signal()
+		}
+		Join()
+	}
 }

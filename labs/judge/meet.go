@@ -2,8 +2,10 @@ package judge
 
 import (
 	"syscall"
+	"time"
 
 	"pvos/internal/abi"
+	"pvos/sys"
 )
 
 // These shape a scenario for the explorer of several harts, and do nothing elsewhere.
@@ -32,6 +34,19 @@ func Meet(n, ticks int) { ask(abi.CallMeet, n, ticks) }
 // Part keeps the caller's hart, and does nothing but serve its interrupts, until
 // the meeting is over.
 func Part() { ask(abi.CallMeet, 0, 0) }
+
+// Rest is Settle on several harts. There a timer may stir a process at any moment,
+// and all harts may idle while one waits for Go's runtime.
+func Rest() {
+	for explored() {
+		explorerSettles()
+		if _, stirs := restless(spawned); !stirs {
+			return
+		}
+		sys.Delay(time.Microsecond)
+	}
+	pollUntilSettled(spawned)
+}
 
 // Cases calls try with one of the numbers from 0 to n-1, which the explorer
 // searches one after another. In any other run it calls it with each in turn.

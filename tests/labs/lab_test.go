@@ -43,7 +43,7 @@ func TestLabList(t *testing.T) {
 	for line := range strings.Lines(harness.Run(t, "lab", "list").Want(t, 0).Stdout) {
 		names = append(names, strings.Fields(line)[0])
 	}
-	const want = "before atm buffer barrier readers philosophers barber server mailbox monitor spinlock switch wait sleep policy"
+	const want = "before atm buffer barrier readers philosophers barber server mailbox monitor spinlock switch wait sleep policy literal inherit call"
 	if got := strings.Join(names, " "); got != want {
 		t.Fatalf("got %s", got)
 	}
@@ -54,6 +54,7 @@ var answers = map[string]string{
 	"arch/riscv64/spinlock.go":      "atomic.SwapUint32(x, 1)",
 	"arch/riscv64/switch_riscv64.s": "EACH_F(SAVE_F)",
 	"sem/wait.go":                   "h.Block(abi.OnSemaphore, handle, expires)",
+	"sem/inherit.go":                "q.onChain = true",
 	"sched/sleep.go":                ".wakeupWaiting = true",
 }
 

@@ -165,7 +165,7 @@ func next() PID {
 
 func TestReportsOfABrokenKernel(t *testing.T) {
 	t.Parallel()
-	img, err := build.Build(t.Context(), build.Options{Program: "views", Replace: map[string][]byte{"sched/policy.go": []byte(faultyPolicy)}})
+	img, err := build.Build(t.Context(), build.Options{Program: "scenes", Replace: map[string][]byte{"sched/policy.go": []byte(faultyPolicy)}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -182,6 +182,7 @@ func (pkg listed) recordedDir() string {
 // read returns a file as the go command will see it.
 func (w *workspace) read(path string, isCode bool) (image.SourceFile, []byte, error) {
 	file := image.SourceFile{Shown: w.nameOf(path), Path: path}
+	file.Yours = w.Origin[strings.TrimPrefix(path, w.kernel+"/")] != ""
 	if shown, ok := w.overlay[path]; ok {
 		file.Text = shown.text
 		return file, shown.text, nil

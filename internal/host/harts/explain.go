@@ -21,8 +21,8 @@ type account struct {
 	vitals  []entryIndex // the entries that the table must have
 }
 
-func explain(img *image.Image, r *run, harts int, style explore.Style, yours func(string) bool) explore.Explanation {
-	a := &account{scene: newScene(img, r, yours)}
+func explain(img *image.Image, r *run, harts int, style explore.Style) explore.Explanation {
+	a := &account{scene: newScene(img, r)}
 	switch {
 	case r.verdict == explore.Race:
 		a.collision()
@@ -121,8 +121,9 @@ func (a *account) lastOf() (lasts []entryIndex) {
 
 // isCall reports whether an episode is a call that a program wrote.
 func (s *scene) isCall(ep *episode) bool {
-	_, written := callNames[abi.Call(s.log[ep.first()].Size)]
-	return ep.call && written
+	c := abi.Call(s.log[ep.first()].Size)
+	_, written := callNames[c]
+	return ep.call && (written || c >= abi.NumCalls)
 }
 
 // lastEvents returns the start of the last call, and of whatever else the harts

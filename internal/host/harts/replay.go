@@ -65,7 +65,7 @@ func (r *Replay) Conclude(o *qemu.Outcome) (text string) {
 		return ""
 	}
 	if run.inKernel() {
-		e := explain(r.image, run, r.token.setup.harts, r.Style, nil)
+		e := explain(r.image, run, r.token.setup.harts, r.Style)
 		text = fmt.Sprintf("pvos: %s\n\n%s", e.Message, e.Story)
 		// What a race leads to is no more news than the panic that the story has told.
 		*o = qemu.Outcome{Status: run.verdict.Status()}

@@ -29,7 +29,6 @@ type scene struct {
 	*run
 	image     *image.Image
 	variables *variables
-	yours     func(file string) bool
 
 	episodes []*episode
 	within   map[entryIndex]*episode
@@ -43,10 +42,10 @@ type scene struct {
 	made   map[abi.Handle]entryIndex
 }
 
-func newScene(img *image.Image, r *run, yours func(string) bool) *scene {
+func newScene(img *image.Image, r *run) *scene {
 	mainProcess := abi.NewHandle(1, 1)
 	s := &scene{
-		run: r, image: img, variables: readVariables(img), yours: yours,
+		run: r, image: img, variables: readVariables(img),
 		within: map[entryIndex]*episode{}, callers: map[entryIndex][]abi.Addr{}, lockUses: map[entryIndex]lockUse{},
 		names: map[abi.Handle]string{mainProcess: "main"}, births: map[abi.Handle]entryIndex{mainProcess: 0},
 		things: map[abi.Handle]string{}, made: map[abi.Handle]entryIndex{},
@@ -137,10 +136,8 @@ func (s *scene) place(i entryIndex) image.Location {
 
 // pick returns the most telling of some frames, which are innermost first.
 func (s *scene) pick(frames []image.Location) image.Location {
-	for _, f := range frames {
-		if s.yours != nil && s.yours(f.File) {
-			return f
-		}
+	if f, ok := image.FirstYours(frames); ok {
+		return f
 	}
 	for _, f := range frames {
 		helper := slices.Contains(plumbing, path.Base(f.File)) || strings.HasSuffix(f.Func, "cquire") || strings.HasSuffix(f.Func, "elease") ||

@@ -30,10 +30,6 @@ type Options struct {
 	// be exhausted has no use for.
 	Systematic bool
 
-	// Yours picks the kernel's files that the reader has written. A story gives
-	// the line there that led to a step, rather than the line of a helper.
-	Yours func(file string) bool
-
 	Unshrunk bool // explain a failure as it was found
 
 	observe func(*run) // for tests
@@ -258,7 +254,7 @@ func (s *search) fail(ctx context.Context, p *plan, r *run) (err error) {
 	if !r.unborn && r.ending != abi.TurnsEndless {
 		p, r, err = s.shrink(ctx, p, r)
 	}
-	s.result.Explanation = explain(s.image, r, s.setup.harts, s.Style, s.Yours)
+	s.result.Explanation = explain(s.image, r, s.setup.harts, s.Style)
 	s.result.Replay = token{s.setup, seal.Fingerprint(s.image.Digest, s.Args), r.verdict, *p}.String()
 	return err
 }

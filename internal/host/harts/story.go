@@ -35,7 +35,7 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 		}
 	}
 	for _, ep := range s.episodes {
-		if s.isCall(ep) && !hidden(style, s.site(ep.first())) || ep.hart == abi.Clock {
+		if s.isCall(ep) && !s.hidden(style, ep.first()) || ep.hart == abi.Clock {
 			weights[ep.first()] = earlier
 		}
 		if !slices.ContainsFunc(vitals, func(i entryIndex) bool { return s.within[i] == ep }) {
@@ -90,8 +90,8 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 	return s.draw(told, harts, cmp.Or(style.Width, 80))
 }
 
-func hidden(style explore.Style, at image.Location) bool {
-	return style.Hide != nil && at.Own && style.Hide(at)
+func (s *scene) hidden(style explore.Style, call entryIndex) bool {
+	return style.Hide != nil && style.Hide(s.image.Locate(s.log[call].PC-1))
 }
 
 // An object is one SCB, one TCB, or RL.

@@ -31,7 +31,7 @@ var services = []struct {
 	{regexp.MustCompile(`\.map|makemap|/maps\.`), "uses a map; use an array"},
 	{regexp.MustCompile(`chan|select|newproc`), "uses a channel or a goroutine, which the kernel runs beneath"},
 	{regexp.MustCompile(`defer`), "uses defer; make the call before each return"},
-	{regexp.MustCompile(`\.print`), "prints through Go's runtime; look at it with `pvos debug` or `pvos run -trace`"},
+	{regexp.MustCompile(`\.print`), "prints through Go's runtime; use Print of pvos/kernel/klog"},
 	{regexp.MustCompile(`new|malloc|slice|concat|conv|tostring`),
 		"allocates (new, make, append, a string or interface value, or a variable whose address escapes); use a fixed array or a field of a table"},
 }
@@ -69,9 +69,13 @@ func isKernel(pkg string) bool {
 	return kernelPackage.MatchString(pkg)
 }
 
-// kernelLine returns the kernel's line at pc, rather than an inlined library's.
+// kernelLine returns the kernel's line at pc, rather than an inlined library's,
+// and the user's own before any other.
 func (img *Image) kernelLine(pc abi.Addr) Location {
 	frames := img.Frames(pc)
+	if f, ok := FirstYours(frames); ok {
+		return f
+	}
 	for _, f := range frames {
 		if strings.HasPrefix(f.Func, "pvos/") {
 			return f

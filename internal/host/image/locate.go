@@ -27,7 +27,7 @@ func (img *Image) Frames(pc abi.Addr) []Location {
 	frames := slices.Clone(img.debug().frames(pc))
 	for i, f := range frames {
 		file := img.File(f.File)
-		frames[i].File, frames[i].Own = file.File, file.Own
+		frames[i].File, frames[i].Own, frames[i].Yours = file.File, file.Own, file.Yours
 	}
 	return frames
 }

@@ -13,6 +13,8 @@ type Location struct {
 	Line int
 	Func string // such as "main.main.func1"
 	Own  bool   // the file belongs to the program, not to pvos or a library
+
+	Yours bool // the file is the kernel's, and the user has written it for a lab
 }
 
 func (l Location) String() string { return fmt.Sprintf("%s:%d", l.File, l.Line) }
@@ -22,6 +24,7 @@ type SourceFile struct {
 	Shown string // the user's name for it: as they typed it, or relative to the root of pvos
 	Path  string // where it lies on this host
 	Own   bool
+	Yours bool
 	Text  []byte // if it is not what lies at Path
 }
 
@@ -37,9 +40,29 @@ type Sources struct {
 // information names, with no line.
 func (img *Image) File(recorded string) Location {
 	if f, ok := img.Sources.Files[recorded]; ok {
-		return Location{File: f.Shown, Own: f.Own}
+		return Location{File: f.Shown, Own: f.Own, Yours: f.Yours}
 	}
 	return Location{File: recorded}
+}
+
+// HasYours reports whether the user has written a part of the kernel.
+func (img *Image) HasYours() bool {
+	for _, f := range img.Sources.Files {
+		if f.Yours {
+			return true
+		}
+	}
+	return false
+}
+
+// FirstYours returns the first of some frames that the user has written.
+func FirstYours(frames []Location) (Location, bool) {
+	for _, f := range frames {
+		if f.Yours {
+			return f, true
+		}
+	}
+	return Location{}, false
 }
 
 // Source returns the text of a line without its indentation, or "".

@@ -21,11 +21,11 @@ import (
 
 const (
 	// limit is how long a seeded run may take by the guest's clock, on which a
-	// nanosecond is an instruction.
+	// nanosecond is an instruction. Harts that take turns share it, and get twice as long.
 	limit = 400 * time.Millisecond
 
 	// backstop is the host's time for a run that cannot be counted, because it
-	// has several harts or does nothing at all. A right one takes about a second.
+	// has QEMU's own harts or does nothing at all. A right one takes about a second.
 	backstop = 2 * time.Minute
 
 	maxOutput = 64 << 10
@@ -36,11 +36,16 @@ func (l *Lab) boot(ctx context.Context, img *image.Image, r *Result, o Options) 
 	for seed := range max(r.Seeds, 1) {
 		config := qemu.Config{Image: img.Path, Harts: r.Harts, MemMiB: qemu.DefaultMemMiB, Args: []string{r.Name}}
 		flags := []string{"-harts", strconv.Itoa(r.Harts)}
+		if r.Seeds > 0 && r.Harts > 0 {
+			config.TakeTurns(r.Harts)
+		} else if r.Seeds > 0 {
+			flags = nil
+		}
 		if r.Seeds > 0 {
 			config.Seed(uint64(seed + 1))
-			flags = []string{"-seed", strconv.Itoa(seed + 1)}
+			flags = append(flags, "-seed", strconv.Itoa(seed+1))
 		}
-		t := trial{img: img, seeded: config.Icount}
+		t := trial{img: img, seeded: config.Icount, limit: limit * time.Duration(min(config.KernelHarts(), 2))}
 		if err := t.run(ctx, config); err != nil {
 			return err
 		}
@@ -52,9 +57,11 @@ func (l *Lab) boot(ctx context.Context, img *image.Image, r *Result, o Options) 
 			return nil
 		}
 	}
-	r.Passed, r.Summary = true, fmt.Sprintf("runs with the seeds 1 to %d", r.Seeds)
+	r.Passed, r.Summary = true, fmt.Sprintf("a sample of %d seeded runs", r.Seeds)
 	if r.Seeds == 0 {
 		r.Summary = fmt.Sprintf("a run on %d harts", r.Harts)
+	} else if r.Harts > 0 {
+		r.Summary += fmt.Sprintf(", on %d harts that take turns", r.Harts)
 	}
 	return nil
 }
@@ -63,6 +70,7 @@ func (l *Lab) boot(ctx context.Context, img *image.Image, r *Result, o Options) 
 type trial struct {
 	img    *image.Image
 	seeded bool
+	limit  time.Duration
 
 	outcome        qemu.Outcome
 	stdout, stderr []byte
@@ -70,7 +78,9 @@ type trial struct {
 	lost           error  // the kernel fell silent, or wrote nonsense
 }
 
-var tooLong = fmt.Sprintf("it hangs: the run had not ended after %d million instructions", limit/1e6)
+func (t *trial) tooLong() string {
+	return fmt.Sprintf("it hangs: the run had not ended after %d million instructions", t.limit/1e6)
+}
 
 func (t *trial) run(ctx context.Context, config qemu.Config) error {
 	machine, stop := context.WithCancel(ctx)
@@ -109,8 +119,8 @@ func (t *trial) run(ctx context.Context, config qemu.Config) error {
 	if t.outcome.Fault != nil {
 		t.outcome.Status, t.outcome.Exit.ByKernel = abi.StatusKernelPanic, true
 	}
-	if t.outcome.Timeout = backstop; t.stopped == tooLong {
-		t.outcome.Timeout = limit
+	if t.outcome.Timeout = backstop; t.stopped == t.tooLong() {
+		t.outcome.Timeout = t.limit
 	}
 	return context.Cause(ctx)
 }
@@ -134,13 +144,13 @@ func (t *trial) supervise(ctx context.Context, m *qemu.Machine) (why string, fro
 			count = time.Duration(n)
 		}
 		switch wall := job.Since(start); {
-		case why == "" && count > limit:
-			why = tooLong
+		case why == "" && count > t.limit:
+			why = t.tooLong()
 			m.Send(abi.InputStop)
 		case why == "" && wall > backstop:
 			why = fmt.Sprintf("it hangs: the run had not ended after %v", backstop)
 			m.Send(abi.InputStop)
-		case why != "" && (count > limit+toReport || wall > backstop+toReportByHost):
+		case why != "" && (count > t.limit+toReport || wall > backstop+toReportByHost):
 			frozen, _ = m.Freeze()
 			return why, frozen
 		}
@@ -172,7 +182,7 @@ func (t *trial) overran() bool {
 		return false
 	}
 	at, _ := time.ParseDuration(string(m[1]))
-	return at > limit*3/4 // which leaves room for the start and the exit
+	return at > t.limit*3/4 // which leaves room for the start and the exit
 }
 
 // verdict says what went wrong, if anything, and tells the story.
@@ -184,9 +194,9 @@ func (t *trial) verdict() (summary, story string) {
 	firstLine, _, _ := bytes.Cut(bytes.TrimSpace(t.stderr), []byte("\n"))
 	switch {
 	case o.Exit.ByKernel && o.Status == abi.StatusKernelPanic:
-		summary = "the kernel panicked"
+		summary = report.PanicLine(t.img, o)
 	case t.stopped != "":
-		summary = t.stopped
+		summary = t.stuckAt() + t.stopped
 	case t.lost != nil:
 		cause, _, _ := strings.Cut(t.lost.Error(), "\n")
 		summary = "the machine stopped without a word from the kernel: " + display.Text(cause)
@@ -197,9 +207,24 @@ func (t *trial) verdict() (summary, story string) {
 	case o.Status != abi.StatusOK || o.Exit.ByKernel || caller.Name != "runtime.main":
 		summary = fmt.Sprintf("the program ended, with status %d, before the check did", o.Status)
 	case t.overran():
-		summary = fmt.Sprintf("it is too slow: the run took more than %d million instructions' time", limit*3/4/1e6)
+		summary = fmt.Sprintf("it is too slow: the run took more than %d million instructions' time", t.limit*3/4/1e6)
 	}
-	return summary, t.traceback() + text.String()
+	story = strings.TrimPrefix(text.String(), "pvos: "+summary+"\n")
+	story, _, _ = strings.Cut(story, "\nIf it only needs longer") // a lab's limit is fixed
+	if summary == plainFailure(string(firstLine)) && summary != string(firstLine) {
+		return summary, story // the check's own stack would say nothing
+	}
+	return summary, t.traceback() + story
+}
+
+// stuckAt returns the student's line at which a frozen hart stands, as the start of a sentence.
+func (t *trial) stuckAt() string {
+	for _, hart := range t.outcome.Wedged {
+		if at, ok := image.FirstYours(t.img.Unwind(hart.PC, hart.RA, hart.Stack).Frames); ok {
+			return display.Text(at.String()) + ": "
+		}
+	}
+	return ""
 }
 
 var tracebackFile = regexp.MustCompile(`(?m)^\t(.+?)(:\d+).*$`)

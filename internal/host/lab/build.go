@@ -41,6 +41,9 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 	o.Unwatched = l.Generated && o.Instrument
 	staged := Files{"go.mod": goMod(studentModule)}
 	staged.add(checkDir, l.Source.under(checkDir))
+	if err := l.kernelFaults(files, dir); err != nil {
+		return nil, err
+	}
 	if l.Kernel && !(l.Standalone && o.Instrument) {
 		return l.buildKernel(ctx, staged, files, o)
 	}
@@ -50,16 +53,19 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 		for check, text := range staged {
 			staged[check] = bytes.ReplaceAll(text, []byte(`"pvos/`+pkg+`"`), []byte(`"`+studentModule+"/"+pkg+`"`))
 		}
-		staged[name] = text
+		staged[name] = harmlessPrints(text, false)
 	}
 	return buildStaged(ctx, staged, dir, o)
 }
 
 func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Options) (*image.Image, error) {
-	o.Tags = append(slices.Clip(o.Tags), "pvoscheck")
+	quiet := slices.Contains(o.Tags, quietTag)
+	if o.Turns != build.WatchedTurns { // whose explorer shows a missing lock as two harts that collide
+		o.Tags = append(slices.Clip(o.Tags), "pvoscheck")
+	}
 	o.Replace, o.Origin = l.Source.under(kernelDir), map[string]string{}
 	for name, text := range files {
-		o.Replace[name], o.Origin[name] = watch(text, l.Watch), filepath.Join(o.Program, name)
+		o.Replace[name], o.Origin[name] = watch(harmlessPrints(text, quiet), l.Watch), filepath.Join(o.Program, name)
 	}
 	img, err := buildStaged(ctx, staged, o.Program, o)
 	if err != nil && len(l.Watch) > 0 {
@@ -75,7 +81,7 @@ func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Opti
 	for name, text := range files {
 		shown := o.Origin[name]
 		onDisk, _ := filepath.Abs(shown)
-		img.Sources.Files["pvos@v0.0.0/"+name] = image.SourceFile{Shown: shown, Path: onDisk, Text: text}
+		img.Sources.Files["pvos@v0.0.0/"+name] = image.SourceFile{Shown: shown, Path: onDisk, Text: text, Yours: true}
 	}
 	return img, nil
 }

@@ -43,7 +43,10 @@ func (l *Lab) editorFiles() (Files, error) {
 		dirs = append(dirs, pvosImports(name, text)...)
 	}
 	if l.Kernel {
-		dirs = append(dirs, "sem", path.Dir(l.HandIn()[0]))
+		dirs = append(dirs, "sem")
+		for _, name := range l.HandIn() {
+			dirs = append(dirs, path.Dir(name))
+		}
 	}
 	for done := map[string]bool{}; len(dirs) > 0; dirs = dirs[1:] {
 		entries, _ := pvos.Sources.ReadDir(dirs[0])
@@ -69,6 +72,7 @@ func (l *Lab) editorFiles() (Files, error) {
 	files := Files(debugger.VSCodeFiles())
 	if l.Kernel {
 		maps.Copy(files, copied)
+		maps.Copy(files, l.Source.under(kernelDir))
 		return files, nil
 	}
 	files["go.mod"] = fmt.Appendf(goMod(studentModule), "\nrequire pvos v0.0.0\n\nreplace pvos => ./%s\n", copyDir)

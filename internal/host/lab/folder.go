@@ -104,6 +104,9 @@ func (l *Lab) handout() []byte {
 		text = append(text, ", and any other .go file of its package that you put beside it.\n"...)
 	}
 	text = append(text, howToCheck...)
+	if l.Kernel {
+		text = append(text, l.kernelRules()...)
+	}
 	if l.Generated {
 		text = append(text, generatedRules...)
 	}

@@ -50,7 +50,7 @@ func (l *Lab) Read(dir string) (Files, error) {
 // isOwnSource reports whether a file in a student's folder is code that did not come with it.
 func (l *Lab) isOwnSource(name string) bool {
 	_, err := fs.Stat(pvos.Sources, name)
-	given := l.Kernel && err == nil
+	given := l.Kernel && (err == nil || l.Source[path.Join(kernelDir, name)] != nil)
 	return !given && slices.Contains([]string{".go", ".s"}, path.Ext(name)) &&
 		!strings.HasSuffix(name, "_test.go") && !strings.HasPrefix(path.Base(name), ".")
 }

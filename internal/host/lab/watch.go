@@ -25,14 +25,20 @@ func watch(text []byte, names []string) []byte {
 		inserts[n.End()] = after + inserts[n.End()]
 	}
 	imports, called := importsOf(file), map[ast.Node]bool{}
+	printed := token.NoPos // up to here lie a print's operands, which are not watched
 	for n := range ast.Preorder(file) {
+		if n.Pos() < printed {
+			continue
+		}
 		switch n := n.(type) {
 		case *ast.FuncDecl:
 			if n.Body != nil && slices.Contains(names, n.Name.Name) {
 				inserts[n.Body.Lbrace+1] += "pvosEnter();"
 			}
 		case *ast.CallExpr:
-			called[n.Fun] = true
+			if called[n.Fun] = true; isPrint(n, imports) {
+				printed = n.End()
+			}
 		case *ast.SelectorExpr:
 			switch {
 			case !slices.Contains(names, n.Sel.Name) || imports[qualifier(n)] != nil:
@@ -43,7 +49,11 @@ func watch(text []byte, names []string) []byte {
 			}
 		}
 	}
-	var out []byte
+	return insert(text, file, inserts)
+}
+
+// insert returns a file's text with more at some places.
+func insert(text []byte, file *ast.File, inserts map[token.Pos]string) (out []byte) {
 	for i, b := range append(slices.Clip(text), '\n') {
 		out = append(append(out, inserts[file.FileStart+token.Pos(i)]...), b)
 	}

@@ -103,7 +103,7 @@ func trapEarly(t *testing.T, img *image.Image) {
 	if status := cmd.ProcessState.ExitCode(); status != int(abi.StatusKernelPanic) {
 		t.Errorf("QEMU ended with %v, not with status %d", err, abi.StatusKernelPanic)
 	}
-	for _, want := range []string{"kernel panic", "cause 2", fmt.Sprintf("pc %#x", pc)} {
+	for _, want := range []string{"kernel panic", "no valid instruction", fmt.Sprintf("pc %#x", pc)} {
 		if !strings.Contains(string(output), want) {
 			t.Errorf("no %q in\n%s", want, output)
 		}

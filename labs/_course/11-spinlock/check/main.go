@@ -6,18 +6,26 @@ import (
 
 	"pvos/arch/riscv64"
 	"pvos/labs/judge"
+	"pvos/labs/judge/script"
 	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"tsl": tsl, "exclusion": exclusion, "pause": pause, "kernel": judge.Load, "harts": judge.Load})
+	judge.Main(judge.Scenarios{
+		"tsl": tsl, "exclusion": exclusion, "pause": pause, "kernel": judge.Load, "harts": judge.Load,
+		"explore": script.TwoSemaphores, // for `pvos explore -harts 2`
+	})
 }
 
 // A process stands for a hart in these scenarios.
 func hart(i int) string { return fmt.Sprint("hart", i) }
 
 func tsl() {
-	var x uint32
+	var x, other uint32
+	judge.Require(riscv64.TSL(&other) == 0 && other == 1, "TSL on a free word must return 0 and leave 1")
+	for range 3 {
+		judge.Require(riscv64.TSL(&other) == 1 && other == 1, "TSL on a held word must return 1 and leave 1")
+	}
 	var winners atomic.Int32
 	for i := range 3 {
 		judge.Spawn(hart(i), func() {
@@ -39,7 +47,9 @@ func yield(*uint32) { sys.Yield() }
 var counter int
 
 func exclusion() {
-	var x uint32
+	var x, other uint32
+	riscv64.Lock(&other, yield) // which must not stand in the way
+	defer riscv64.Unlock(&other)
 	for i := range 3 {
 		judge.Spawn(hart(i), func() {
 			for range 2 {
@@ -53,15 +63,18 @@ func exclusion() {
 	judge.Require(counter == 6 && x == 0, "after 6 critical sections the counter is %d, and the lock's word %d", counter, x)
 }
 
+// patience is how many pauses end at once. A lock must not give up after some number of attempts.
+const patience = 120
+
 func pause() {
 	var x uint32
 	var freed atomic.Bool
-	goOn := sys.CreateSem("pause", 0)
+	goOn, pauses := sys.CreateSem("pause", 0), 0
 	riscv64.Lock(&x, yield)
 	p := judge.Arrive(hart(1), func() {
 		riscv64.Lock(&x, func(word *uint32) {
 			judge.Require(word == &x, "pause was given another word than the lock's")
-			if !freed.Load() {
+			if pauses++; pauses > patience && !freed.Load() {
 				goOn.Wait()
 			}
 		})

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"pvos/labs/judge"
+	"pvos/labs/judge/script"
 	"pvos/sys"
 )
 
@@ -16,6 +17,7 @@ func main() {
 		"calls":    calls,
 		"integers": func() { preempt(2, integersKept) },
 		"floats":   func() { preempt(2, floatsKept) },
+		"explore":  script.TwoSemaphores, // for `pvos explore -harts 2`
 		"harts": func() {
 			judge.Load()
 			preempt(6, func(before, after *registers) { integersKept(before, after); floatsKept(before, after) })
@@ -57,8 +59,11 @@ func preempt(processes int, kept func(before, after *registers)) {
 				before.x[n] = (0xa0+uint64(id))<<56 | n
 				before.f[n] = (0xf0+uint64(id))<<56 | n
 			}
-			before.fcsr = uint64(id%4)<<5 | uint64(id+1) // a rounding mode, and flags
-			for cuts.Load() < enough {
+			for round := uint64(id); cuts.Load() < enough; round++ {
+				for n := range 32 { // so that every bit counts, and no earlier value will do
+					before.x[n], before.f[n] = ^before.x[n]+round<<8, ^before.f[n]+round<<8
+				}
+				before.fcsr = round%5<<5 | round*7%32 // a rounding mode, and flags
 				last.Store(id)
 				hold(&before, &after)
 				if last.Load() != id {

@@ -4,84 +4,81 @@ import (
 	"fmt"
 
 	"pvos/labs/judge"
+	. "pvos/labs/judge/script"
 	"pvos/sys"
 )
 
+// The rules are Sleep and Wakeup in labs/judge/script/calls.go.
 func main() {
-	judge.Main(judge.Scenarios{"sleep": sleep, "early": early, "others": others, "ring": ring, "harts": ring})
+	judge.Main(judge.Scenarios{"sleep": sleep, "early": early, "others": others, "harts": harts, "ring": ring})
 }
 
-// shows lets p get as far as it can, and then compares its state and its two bits.
-func shows(p sys.Process, after string, state sys.State, waiting, wakeupWaiting bool) {
-	const form = "%v, waiting=%v, wakeupWaiting=%v"
-	judge.Settle()
-	a, b := p.Bits()
-	got, want := fmt.Sprintf(form, p.State(), a, b), fmt.Sprintf(form, state, waiting, wakeupWaiting)
-	judge.Require(got == want, "after %s, the process is %s; it should be %s", after, got, want)
-}
-
-// obedient starts a process that sleeps once for each signal, n times, and then waits for one more.
-func obedient(n int) (sys.Process, sys.Sem) {
-	goOn := sys.CreateSem("go on", 0)
-	return judge.Arrive("sleeper", func() {
-		for range n {
-			goOn.Wait()
-			sys.Sleep()
-		}
-		goOn.Wait()
-	}), goOn
-}
-
+// sleep wakes only those that sleep, in any order.
 func sleep() {
-	p, goOn := obedient(2)
-	for range 2 {
-		goOn.Signal()
-		shows(p, "SLEEP", sys.Sleeping, true, false)
-		sys.Wakeup(p)
-		shows(p, "SLEEP and WAKEUP", sys.Waiting, false, false)
-	}
-	goOn.Signal()
+	Play(Sleeps, 12, func(g *Game, i int) {
+		for range 2 + i {
+			if p := Pick(g, A, B, C); g.Free(p) {
+				g.Do(p, Sleep())
+			} else {
+				g.Do(g.Anyone(D), Wakeup(p))
+			}
+		}
+	})
 }
 
 func early() {
-	p, goOn := obedient(2)
-	for range 2 {
-		sys.Wakeup(p)
-		shows(p, "an early WAKEUP", sys.Waiting, false, true)
-	}
-	goOn.Signal()
-	shows(p, "two early WAKEUPs and a SLEEP", sys.Waiting, false, false)
-	goOn.Signal()
-	shows(p, "two early WAKEUPs and two SLEEPs", sys.Sleeping, true, false)
-	sys.Wakeup(p)
-	sys.Wakeup(p)
-	shows(p, "two WAKEUPs for one SLEEP", sys.Waiting, false, true)
-	goOn.Signal()
-
-	sys.Wakeup(sys.Self())
-	sys.Sleep()
+	Play(Sleeps, 24, func(g *Game, i int) {
+		for range 2 + i {
+			if p := g.Anyone(C); p != Main && g.IntN(5) < 2 {
+				g.Do(p, Sleep())
+			} else {
+				g.Do(p, Wakeup(Pick(g, A, A, B, C)))
+			}
+		}
+	})
 }
 
+// others wakes A, who has exited, and B, who has its TCB, in each state of B.
 func others() {
-	gone := judge.Spawn("gone", func() {})
-	judge.Join()
-	heir, goOn := obedient(1) // it gets the same TCB
-	sys.Wakeup(gone)
-	sys.Wakeup(sys.Process{})
-	goOn.Signal()
-	shows(heir, "a WAKEUP for its TCB's last owner, and SLEEP", sys.Sleeping, true, false)
-	sys.Wakeup(heir)
-	judge.Settle()
-	sys.Wakeup(heir)
-	judge.Settle()
-	judge.Require(!judge.Done(heir), "WAKEUP let a process through a semaphore")
-	sys.Audit()
-	goOn.Signal()
+	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Wakeup(B), Wait(S)}}
+	Play(Sleeps, 4*len(states), func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, 0))
+		if i%2 == 1 {
+			g.Do(A, Wakeup(A)) // which B must not inherit
+		}
+		g.Do(A, Exit())
+		g.Do(Main, Wakeup(A), Wakeup(E)) // E never was
+		g.Do(B, states[i/4]...)
+		g.Do(Main, Wakeup(A))
+		if i%4 >= 2 {
+			g.Do(C, Wakeup(B))
+		}
+		g.Do(Main, Signal(S))
+		g.Do(B, Sleep(), Sleep())
+	})
+}
+
+func harts() {
+	meetings := []struct{ first, then []Move }{
+		{nil, []Move{A.Makes(Sleep()), B.Makes(Wakeup(A))}},
+		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Sleep())}},
+		{[]Move{A.Makes(Wakeup(A))}, []Move{A.Makes(Sleep()), B.Makes(Wakeup(A))}},
+		{[]Move{C.Makes(Sleep())}, []Move{A.Makes(Wakeup(C)), B.Makes(Wakeup(C))}},
+		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Wakeup(C))}},
+		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Signal(S))}},
+		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Wakeup(A))}},
+		{nil, []Move{A.Makes(Exit()), B.Makes(Wakeup(A))}},
+	}
+	Play(Sleeps, len(meetings), func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, 0))
+		g.Make(meetings[i].first...)
+		g.Meet(meetings[i].then...)
+	})
 }
 
 // ring passes one wakeup round and round.
 func ring() {
-	const size, laps = 3, 500
+	const size, laps = 3, 4
 	var members [size]sys.Process
 	passes := 0
 	for i := range members {

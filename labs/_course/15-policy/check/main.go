@@ -1,38 +1,62 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"sync/atomic"
 
 	"pvos/labs/judge"
+	"pvos/labs/judge/script"
 	"pvos/sys"
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"urgent": urgent, "starvation": starvation, "equals": equals, "load": load, "harts": load})
+	judge.Main(judge.Scenarios{
+		"urgent": urgent, "starvation": starvation, "equals": equals, "load": load, "harts": load,
+		"explore": script.TwoSemaphores, // for `pvos explore -harts 2`
+	})
 }
 
 // A history is who had each turn.
 type history []string
 
-// compete lets processes yield to each other, and returns the order of their turns.
-func compete(turns int, names ...string) history {
+// compete lets processes yield to each other, and returns the order of their
+// turns from when all have started. The late ones join only after as many turns again.
+func compete(turns int, names []string, late ...string) history {
+	first := turns / 8
+	if len(late) > 0 {
+		first, turns = turns, 2*turns
+	}
 	h := make(history, turns)
 	var taken atomic.Int64
-	start := sys.CreateSem("start", 0)
-	for _, name := range names {
+	early, later := sys.CreateSem("start", 0), sys.CreateSem("late start", 0)
+	for _, name := range slices.Concat(names, late) {
 		judge.Arrive(name, func() {
+			start := early
+			if slices.Contains(late, name) {
+				start = later
+			}
 			start.Wait()
 			start.Signal()
 			for turn := taken.Add(1); turn <= int64(turns); turn = taken.Add(1) {
-				h[turn-1] = name
+				if h[turn-1] = name; turn == int64(first) {
+					later.Signal()
+				}
 				sys.Yield()
 			}
 		})
 	}
-	start.Signal()
+	early.Signal()
 	judge.Join()
-	return h[turns/8:] // by when all have started
+	return h[first:]
+}
+
+// crowd returns n names.
+func crowd(prefix string, n int) (names []string) {
+	for i := range n {
+		names = append(names, fmt.Sprint(prefix, i+1))
+	}
+	return names
 }
 
 // share returns the percentage of turns that went to these processes.
@@ -49,19 +73,43 @@ func (h history) share(names ...string) (n int) {
 // turns before they are recorded, and Go's runtime takes some.
 
 func urgent() {
-	share := compete(1600, "a", "b", "c", "d", "!x").share("!x")
-	judge.Require(share >= 65, "an urgent process got %d%% of the turns beside four ordinary ones", share)
+	for _, mix := range []struct{ ordinary, urgent []string }{
+		{[]string{"a", "b", "c", "d"}, []string{"!x"}},
+		{[]string{"a"}, []string{"!"}},
+		{[]string{"a!", "x!y"}, crowd("!", 3)},
+		{crowd("p", 50), []string{"!a long name"}},
+	} {
+		h := compete(1600, slices.Concat(mix.urgent, mix.ordinary))
+		share := h.share(mix.urgent...)
+		judge.Require(share >= 65, "%q got %d%% of the turns, beside %d ordinary processes", mix.urgent, share, len(mix.ordinary))
+	}
 }
 
 func starvation() {
-	h := compete(2400, "a", "b", "c", "!x", "!y")
-	share := h.share("a", "b", "c")
-	judge.Require(share >= 4, "three ordinary processes together got %d%% of the turns", share)
-	for _, name := range []string{"a", "b", "c"} {
-		for part := range slices.Chunk(h, len(h)/3) {
-			judge.Require(slices.Contains(part, name), "%s had none of %d turns in a row", name, len(part))
+	three := []string{"a", "b", "c"}
+	for _, mix := range []struct{ ordinary, urgent []string }{{three, crowd("!", 2)}, {three[:1], crowd("!", 1)}, {three, crowd("!", 50)}} {
+		h := compete(2400, slices.Concat(mix.ordinary, mix.urgent))
+		share := h.share(mix.ordinary...)
+		judge.Require(share >= 4, "%q together got %d%% of the turns, beside %d urgent processes", mix.ordinary, share, len(mix.urgent))
+		for _, name := range mix.ordinary {
+			longest, inLong := h.waits(name, 220)
+			judge.Require(len(mix.ordinary) != 3 || inLong <= len(h)/2, "%s had none of %d turns in a row", name, longest)
 		}
 	}
+}
+
+// waits returns a process's longest, and the sum of those that are above a limit.
+func (h history) waits(name string, limit int) (longest, inLong int) {
+	for len(h) > 0 {
+		wait := slices.Index(h, name)
+		if wait < 0 {
+			wait = len(h)
+		}
+		if longest, h = max(longest, wait), h[min(wait+1, len(h)):]; wait > limit {
+			inLong += wait
+		}
+	}
+	return longest, inLong
 }
 
 func equals() {
@@ -71,8 +119,11 @@ func equals() {
 			judge.Require(share*len(names) >= all*2/3, "%s got %d%% of the turns, and %v together %d%%", name, share, names, all)
 		}
 	}
-	even(compete(1600, "a", "!x", "!y"), "!x", "!y")
-	even(compete(1600, "a", "b", "c", "d", "e"), "a", "b", "c", "d", "e") // on three used TCBs and two new ones
+	ordinary, urgent := crowd("p", 5), crowd("!", 4)
+	even(compete(1600, []string{"a", "!x", "!y"}), "!x", "!y")
+	even(compete(1600, ordinary), ordinary...) // on three used TCBs and two new ones
+	even(compete(1200, urgent[:3], urgent[3]), urgent...)
+	even(compete(1200, ordinary[:2], ordinary[2]), ordinary[:3]...)
 }
 
 func load() {

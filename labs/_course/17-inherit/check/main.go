@@ -1,0 +1,166 @@
+package main
+
+import (
+	"pvos/labs/judge"
+	. "pvos/labs/judge/script"
+)
+
+// The rules are Lock and Unlock in labs/judge/script/calls.go, and effective in model.go beside it.
+func main() {
+	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts})
+}
+
+// prepare makes some mutexes, and gives the processes from A on their priorities.
+func prepare(g *Game, mutexes Object, priorities ...int) {
+	for x := range mutexes {
+		g.Do(Main, CreateMutex(x))
+	}
+	for i, priority := range priorities {
+		g.Do(A+Who(i), SetPriority(priority))
+	}
+}
+
+// some returns n priorities, of which several are likely to be equal.
+func some(g *Game, n int) (priorities []int) {
+	for range n {
+		priorities = append(priorities, Pick(g, -31, -2, 0, 1, 1, 4, 4, 9, 31))
+	}
+	return priorities
+}
+
+// unwind has every owner that can unlock all that it holds, in any order.
+func unwind(g *Game) {
+	for busy := true; busy; {
+		busy = false
+		for p := A; p <= I; p++ {
+			if held := g.Holds(p); len(held) > 0 && g.Free(p) {
+				g.Do(p, Unlock(Pick(g, held...)))
+				busy = true
+			}
+		}
+	}
+}
+
+func lend() {
+	pairs := [][]int{{1, 5}, {5, 1}, {2, 2}, {-31, 31}, {-9, -3}, {-3, 0}, {0, -3}, {30, 31}}
+	Play(Mutexes, len(pairs), func(g *Game, i int) {
+		prepare(g, 1, pairs[i]...)
+		g.Do(A, Lock(S))
+		g.Do(B, TryLock(S), Unlock(S), Lock(S))
+		g.Do(A, SetPriority(-20), SetPriority(20), SetPriority(pairs[i][0]), Unlock(S), Lock(S))
+		unwind(g)
+	})
+}
+
+func order() {
+	Play(Mutexes, 20, func(g *Game, i int) {
+		n := 3 + i%4
+		prepare(g, 1, some(g, n)...)
+		for p := range Who(n) {
+			g.Do(A+p, Lock(S))
+		}
+		g.Do(A, Unlock(S), Lock(S))
+		unwind(g)
+	})
+}
+
+func nested() {
+	Play(Mutexes, 24, func(g *Game, i int) {
+		n := Object(2 + i%2)
+		prepare(g, n, append([]int{-3}, some(g, 3)...)...)
+		for x := range n {
+			g.Do(A, Lock(x))
+		}
+		for p := B; p <= D; p++ {
+			g.Do(p, Lock(Object(int(p)+g.IntN(2))%n))
+		}
+		unwind(g)
+	})
+}
+
+// link makes a chain of n mutexes, in which each process waits for the one before
+// it, and A for nobody. The links are made in any order, each by one of the calls.
+func link(g *Game, n Object, calls ...func(Object) Call) {
+	for x := range n {
+		g.Do(A+Who(x), Lock(x))
+	}
+	for _, x := range g.Perm(int(n)) {
+		g.Do(B+Who(x), Pick(g, calls...)(Object(x)))
+	}
+}
+
+func chain() {
+	Play(Mutexes, 16, func(g *Game, i int) {
+		n := []Object{2, 3, 3, 2, 4, 3, 2, 8}[i%8]
+		priorities := some(g, int(n)+1)
+		if i < 8 { // the last one's must go all the way
+			for p := range priorities {
+				priorities[p] = p % 3
+			}
+			priorities[n] = 7
+		}
+		prepare(g, n, priorities...)
+		link(g, n, Lock)
+		if n < Objects { // a newcomer beside the second, who may be overtaken by what that inherits
+			g.Do(I, SetPriority(5), Lock(S))
+		}
+		unwind(g)
+	})
+}
+
+func leave() {
+	Play(Mutexes, 32, func(g *Game, i int) {
+		n := Object(1 + i/4%3)
+		prepare(g, n, []int{-1, 1, 2, 6}[:n+1]...)
+		switch i % 4 {
+		case 0, 1:
+			link(g, n, Lock, LockFor, LockFor)
+			g.Do(I, SetPriority(Pick(g, 0, 3, 9)), Pick(g, Lock, LockFor)(Object(g.IntN(int(n)))))
+			g.Elapse()
+		case 2:
+			link(g, n, Lock)
+			x := Object(g.IntN(int(n)))
+			g.Do(Main, Delete(x), CreateMutex(U+1), TryLock(x))
+			g.Do(A+Who(x), Lock(U+1))
+			g.Do(B+Who(x), Lock(U+1))
+		case 3: // I gets the TCB of an owner, and must inherit nothing of that
+			link(g, n, Lock, LockFor)
+			g.Do(A, Exit())
+			g.Do(I, Unlock(S))
+			g.Do(H, SetPriority(8), LockFor(n-1))
+			g.Elapse()
+		}
+		unwind(g)
+	})
+}
+
+func cycle() {
+	Play(Mutexes, 12, func(g *Game, i int) {
+		n := Object(1 + i%3)
+		prepare(g, n, some(g, int(n))...)
+		g.Do(A+Who(n-1), Lock(n-1))
+		link(g, n-1, Lock)
+		g.Do(A, Pick(g, Lock, LockFor)(n-1))
+		g.Do(I, SetPriority(20), LockFor(Object(g.IntN(int(n)))))
+		g.Elapse()
+		g.Do(Main, Delete(S))
+		unwind(g)
+	})
+}
+
+func harts() {
+	meetings := []struct{ first, then []Move }{
+		{nil, []Move{A.Makes(Unlock(S)), B.Makes(Lock(S))}},
+		{nil, []Move{A.Makes(SetPriority(3)), B.Makes(Lock(S))}},
+		{[]Move{C.Makes(Lock(S))}, []Move{A.Makes(Unlock(S)), B.Makes(Lock(S))}},
+		{[]Move{B.Makes(Lock(T))}, []Move{B.Makes(Lock(S)), C.Makes(Lock(T))}},
+		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Unlock(S))}},
+		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Delete(S))}},
+	}
+	Play(Mutexes, len(meetings), func(g *Game, i int) {
+		prepare(g, 2, 0, 1, 2)
+		g.Do(A, Lock(S))
+		g.Make(meetings[i].first...)
+		g.Meet(meetings[i].then...)
+	})
+}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"sync/atomic"
+
+	"pvos/labs/judge"
+	. "pvos/labs/judge/script"
+	"pvos/sys"
+)
+
+func main() {
+	judge.Main(judge.Scenarios{"count": count, "wait": wait, "errors": refusals, "harts": harts, "load": load})
+}
+
+// play gives a script three of the bells, and afterwards leaves them as they were.
+func play(n int, script func(g *Game, i int, x, y, z Object)) {
+	Play(Semaphores, n, func(g *Game, i int) {
+		order := g.Perm(int(Objects))
+		bells := []Object{Object(order[0]), Object(order[1]), Object(order[2])}
+		script(g, i, bells[0], bells[1], bells[2])
+		for _, bell := range bells {
+			for g.Awaited(bell) {
+				g.Do(Main, ring(bell))
+			}
+			g.Do(Main, rings(bell))
+			for range sys.Rings(int(bell)) {
+				g.Do(Main, await(bell, bell))
+			}
+		}
+	})
+}
+
+func count() {
+	play(12, func(g *Game, i int, x, y, z Object) {
+		for range 1 + i%4 {
+			g.Do(A, ring(x), ring(Pick(g, x, y, z)))
+		}
+		g.Do(A, rings(x), Pick(g, await(x, y), await(y, x), await(x, x)), rings(x), rings(y))
+	})
+}
+
+func wait() {
+	play(32, func(g *Game, i int, x, y, z Object) {
+		for range 2 + i/2 {
+			if p := g.Anyone(D); p != Main && g.IntN(5) < 3 {
+				g.Do(p, await(Pick(g, x, y, z), Pick(g, x, y, z)))
+			} else {
+				g.Do(p, ring(Pick(g, x, y, z)))
+			}
+		}
+	})
+}
+
+func refusals() {
+	sys.Ring(0)
+	for _, bell := range []int{8, -1, 9, 1 << 8, 1 << 16, 1 << 32, math.MinInt} {
+		for _, c := range []struct {
+			name string
+			make func()
+		}{
+			{"Ring(%d)", func() { sys.Ring(bell) }}, {"Rings(%d)", func() { sys.Rings(bell) }},
+			{"Await(%d, 0)", func() { sys.Await(bell, 0) }}, {"Await(0, %d)", func() { sys.Await(0, bell) }},
+		} {
+			name := fmt.Sprintf(c.name, bell)
+			judge.Require(Attempt(c.make) != Returned, "%s returned, and should have panicked with an error", name)
+			judge.Require(sys.Rings(0) == 1, "%s changed the rings of bell 0", name)
+		}
+	}
+	served := AddedCalls()
+	judge.Require(served >= 1 && served <= 16, "of the calls from abi.NumCalls to 255, with bad arguments, %d had another result than abi.BadCall", served)
+	judge.Require(sys.Rings(0) == 1 && sys.Await(0, 0) == 0, "a refused call changed the rings of bell 0")
+}
+
+func harts() {
+	const meetings = 9
+	play(meetings, func(g *Game, i int, x, y, z Object) {
+		pair := func(a, b Call) []Move { return []Move{A.Makes(a), B.Makes(b)} }
+		meeting := [meetings]struct{ first, then []Move }{
+			{nil, pair(await(x, y), ring(x))},
+			{nil, pair(await(x, y), ring(y))},
+			{nil, pair(await(x, y), await(y, x))},
+			{nil, pair(ring(x), ring(x))},
+			{nil, pair(ring(x), rings(x))},
+			{[]Move{Main.Makes(ring(y))}, pair(await(x, y), await(y, z))},
+			{[]Move{C.Makes(await(x, y))}, pair(ring(x), ring(y))},
+			{[]Move{C.Makes(await(x, y))}, pair(ring(x), await(x, z))},
+			{[]Move{C.Makes(await(x, y)), D.Makes(await(y, z))}, pair(ring(x), ring(z))},
+		}[i]
+		g.Make(meeting.first...)
+		g.Meet(meeting.then...)
+	})
+}
+
+// load has a crowd wait, through collections, for all the rings of two ringers.
+func load() {
+	const crowd, rounds, many = 60, 5, 300
+	var heard [2]atomic.Int32
+	for i := range crowd {
+		p := judge.Spawn(fmt.Sprint("P", i+1), func() {
+			for range rounds {
+				bell := sys.Await(i%2, 1-i%2)
+				judge.Require(bell == 0 || bell == 1, "Await of bells 0 and 1 returned %d", bell)
+				heard[bell].Add(1)
+			}
+		})
+		for p.State() != sys.Waiting && !judge.Done(p) {
+			sys.Yield()
+		}
+	}
+	runtime.GC()
+	for bell := range 2 {
+		judge.Spawn(fmt.Sprint("ringer", bell), func() {
+			for range crowd * rounds / 2 {
+				sys.Ring(bell)
+			}
+		})
+	}
+	runtime.GC()
+	judge.Join()
+	for bell := range 2 {
+		judge.Require(heard[bell].Load() == crowd*rounds/2 && sys.Rings(bell) == 0,
+			"of %d rings of bell %d, %d were taken and %d are left", crowd*rounds/2, bell, heard[bell].Load(), sys.Rings(bell))
+	}
+	for range many {
+		sys.Ring(7)
+	}
+	judge.Require(sys.Rings(7) == many, "after %d rings, Rings returned %d", many, sys.Rings(7))
+	for range many {
+		sys.Await(7, 7)
+	}
+}

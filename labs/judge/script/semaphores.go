@@ -1,0 +1,119 @@
+package script
+
+import "math"
+
+// The scripts of a lab in which WAIT and SIGNAL are written. Each has as many
+// cases as its check must have schedules, or with a meeting a tenth at most.
+
+// Counts never blocks: it takes and frees passes of two semaphores.
+func Counts() {
+	Play(Semaphores, 8, func(g *Game, i int) {
+		passes := [2]int{[]int{1, 2, 3, 50, 1 << 8, 1 << 15, 1 << 16, 1 << 30}[i], g.IntN(3)}
+		g.Do(Main, CreateSem(S, passes[S]), CreateSem(T, passes[T]))
+		for move := range 10 {
+			if s := Pick(g, S, S, T); passes[s] > 0 && (move < 3 || g.IntN(2) == 0) {
+				passes[s]--
+				g.Do(A, Wait(s))
+			} else {
+				passes[s]++
+				g.Do(A, Signal(s))
+			}
+		}
+	})
+}
+
+// wander makes random calls on two semaphores, with so many of each kind in a pack.
+func wander(g *Game, moves int, pack ...func(Object) Call) {
+	for range moves {
+		s := Pick(g, S, S, T)
+		if p := g.Anyone(D); p != Main {
+			g.Do(p, Pick(g, pack...)(s))
+		} else {
+			g.Do(Main, Signal(s), Signal(s))
+		}
+	}
+}
+
+// Queues has up to four waiters on two semaphores, and newcomers.
+func Queues() {
+	Play(Semaphores, 24, func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, i%3), CreateSem(T, 0))
+		wander(g, 2+i, Wait, Wait, Wait, Signal, Signal, TryWait)
+	})
+}
+
+// Refusals uses a stale handle against each state of its SCB, and the highest count.
+func Refusals() {
+	counts := []int{0, 1, 3, math.MaxInt32 - 1, math.MaxInt32}
+	Play(Semaphores, len(counts)+4, func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, i%2), Delete(S))
+		if i < len(counts) {
+			g.Do(Main, CreateSem(T, counts[i]))
+		} else if waiters := Who(i - len(counts)); waiters > 0 {
+			g.Do(Main, CreateSem(T, 0))
+			for p := range waiters {
+				g.Do(B+p, Wait(T))
+			}
+		}
+		g.Do(A, Wait(S), Signal(S), WaitFor(S), Wait(U), Signal(U)) // U was never created
+		g.Do(A, Signal(T), Signal(T), Wait(T), Signal(T))
+	})
+}
+
+// Timeouts has waiters leave from anywhere in a queue.
+func Timeouts() {
+	Play(Semaphores, 16, func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, i%4/3), CreateSem(T, 0))
+		for range 1 + i/6 {
+			wander(g, 1+i%6, Wait, WaitFor, WaitFor, WaitFor, Signal)
+			g.Elapse()
+		}
+		wander(g, 3, Wait, Signal)
+	})
+}
+
+// A meeting is what is done first, and then at the same time.
+type meeting struct {
+	count       int
+	first, then []Move
+}
+
+func meet(all ...meeting) {
+	Play(Semaphores, len(all), func(g *Game, i int) {
+		g.Do(Main, CreateSem(S, all[i].count), CreateSem(T, 0))
+		g.Make(all[i].first...)
+		g.Meet(all[i].then...)
+	})
+}
+
+// OneSemaphore has two calls meet on it, in each state that makes a difference.
+func OneSemaphore() {
+	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }
+	waiter := []Move{{C, Wait(S)}}
+	meet(
+		meeting{0, nil, pair(Wait, Signal)},
+		meeting{1, nil, pair(Wait, Wait)},
+		meeting{0, nil, pair(Wait, Wait)},
+		meeting{1, nil, pair(Wait, Signal)},
+		meeting{0, nil, pair(Signal, Signal)},
+		meeting{math.MaxInt32 - 1, nil, pair(Signal, Signal)},
+		meeting{0, waiter, pair(Signal, Signal)},
+		meeting{0, waiter, pair(Signal, Wait)},
+		meeting{0, nil, pair(Wait, Delete)},
+		meeting{1, nil, pair(Wait, Delete)},
+		meeting{0, nil, pair(Signal, Delete)},
+		meeting{0, waiter, pair(Signal, Delete)},
+		meeting{0, nil, pair(WaitFor, Signal)},
+		meeting{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
+	)
+}
+
+// TwoSemaphores has calls meet that share nothing but RL.
+func TwoSemaphores() {
+	meet(
+		meeting{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S)}, {B, Signal(T)}}},
+		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}, {B, Wait(T)}}},
+		meeting{0, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},
+		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}}},
+	)
+}
