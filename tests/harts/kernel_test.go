@@ -71,6 +71,7 @@ func TestScenariosAreSampled(t *testing.T) {
 	}
 	sample(500, 3, "critical", "pair", "timeout", "delete", "sleep", "suspend", "ancestors", "idle", "collect", "burst", "timeouts")
 	sample(300, 2, "rules", "critical", "pair", "timeout", "sleep", "suspend", "idle", "collect", "brief")
+	sample(2800, 2, "mutex-large")
 	for _, n := range []int{2, 3} {
 		sample(300, n, "chain-unlock", "chain-timeout", "chain-delete", "chain-suspend", "chain-exit", "cycle", "preempt", "cascade")
 	}

@@ -248,11 +248,14 @@ var pairSets = map[string]func() []pair{
 		calls := []*call{lock, unlock, tryLock, lockFor, deleteMutex, inspectMutex, createMutex}
 		return slices.Concat(
 			pairsOf([]*state{{name: "free"}}, calls, nil),
-			pairsOf([]*state{
-				{name: "owned by A", first: [cast]*call{a: lock}, priority: [cast]int{b: 1}},
-				{name: "owned by A, with an urgent waiter", first: [cast]*call{a: lock, t: lock}, priority: [cast]int{b: 1, t: 2}},
-				{name: "owned by A, with two waiters", first: [cast]*call{a: lock, t: lock, u: lock}, priority: [cast]int{b: 2, t: 1, u: 2}},
-			}, []*call{unlock, deleteMutex, inspectMutex, exit, raise, lower}, calls[:6]))
+			pairsOf(owned, ofTheOwner, untimed),
+			pairsOf(owned[:1], []*call{deleteMutex}, untimed))
+	},
+	// These have too many schedules to exhaust: a time limit that runs out, and a deletion that wakes waiters.
+	"mutex-large": func() []pair {
+		return slices.Concat(
+			pairsOf(owned, append(ofTheOwner, deleteMutex), []*call{lockFor}),
+			pairsOf(owned[1:], []*call{deleteMutex}, untimed))
 	},
 	"process": func() []pair {
 		wakeupB, suspendB, resumeB, joinB, lookB := on(b)
@@ -266,3 +269,13 @@ var pairSets = map[string]func() []pair{
 			}, []*call{wakeup, suspend, resume, join, look, exit}, nil))
 	},
 }
+
+var (
+	owned = []*state{
+		{name: "owned by A", first: [cast]*call{a: lock}, priority: [cast]int{b: 1}},
+		{name: "owned by A, with an urgent waiter", first: [cast]*call{a: lock, t: lock}, priority: [cast]int{b: 1, t: 2}},
+		{name: "owned by A, with two waiters", first: [cast]*call{a: lock, t: lock, u: lock}, priority: [cast]int{b: 2, t: 1, u: 2}},
+	}
+	ofTheOwner = []*call{unlock, inspectMutex, exit, raise, lower}
+	untimed    = []*call{lock, unlock, tryLock, deleteMutex, inspectMutex}
+)
