@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/display"
 	"pvos/internal/host/debugger"
-	"pvos/internal/host/display"
 	"pvos/internal/host/job"
 	"pvos/qemu"
 )

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/explore"
 )
 

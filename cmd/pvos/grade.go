@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"pvos/internal/abi"
+	"pvos/internal/display"
 	"pvos/internal/host/build"
-	"pvos/internal/host/display"
 	"pvos/internal/host/grade"
 	"pvos/internal/host/grade/intake"
 	"pvos/internal/host/grade/roster"

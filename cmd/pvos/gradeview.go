@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/grade"
 	"pvos/internal/host/grade/intake"
 	"pvos/internal/host/grade/roster"

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/fault"
 	"pvos/internal/host/lab"
 	"pvos/tests/harness"

@@ -36,7 +36,7 @@ var folders = []struct {
 	{"arch", machine}, {"qemu/virt", machine}, {"internal/goos", machine},
 	{"demos", user}, {"labs", user}, {"sys", user}, {"internal/user", user},
 	{"cmd", host}, {"qemu", host}, {"internal/host", host}, {".", host},
-	{"internal/abi", shared},
+	{"internal/display", shared}, {"internal/abi", shared},
 }
 
 // crossings are the imports from one world to another, with the reason for each.

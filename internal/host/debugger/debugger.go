@@ -19,7 +19,7 @@ import (
 	"syscall"
 	"time"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
 )

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"sync"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/grade/intake"
 )
 

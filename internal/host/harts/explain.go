@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/explore"
 	"pvos/internal/host/image"
 	"pvos/internal/host/report"

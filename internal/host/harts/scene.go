@@ -8,7 +8,7 @@ import (
 	"unsafe"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 )
 

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
 	"pvos/internal/host/job"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 )
 

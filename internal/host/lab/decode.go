@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/usertext"
 )
 

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 )
 
 // Locate returns the student's folder that a user means: the named one, the one

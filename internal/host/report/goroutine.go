@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 	"pvos/internal/host/subject"
 )

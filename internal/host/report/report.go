@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 	"pvos/qemu"
 )

@@ -8,7 +8,7 @@ import (
 	"text/tabwriter"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 	"pvos/internal/host/subject"
 	"pvos/qemu"

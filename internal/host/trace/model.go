@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/image"
 )
 

@@ -9,7 +9,7 @@ import (
 	"text/tabwriter"
 
 	"pvos/internal/abi"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 )
 
 // A Table prints the lecture's table: a row for each event on a semaphore,

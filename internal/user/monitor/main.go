@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"pvos/internal/abi/command"
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 )
 
 const maxLine = 4096

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/sys"
 )
 

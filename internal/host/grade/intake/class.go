@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/lab"
 )
 

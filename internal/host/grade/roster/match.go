@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/grade/intake"
 )
 

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"pvos/internal/host/display"
+	"pvos/internal/display"
 	"pvos/internal/host/grade/intake"
 	"pvos/internal/host/lab"
 )
