@@ -84,7 +84,7 @@ func TestCLIExplainsABrokenQEMU(t *testing.T) {
 		{goodVersion, "exit 0", 125, "died at start (exit status 0)"},
 		{goodVersion, "echo OpenSBI v1.1; sleep 600", 125, "OpenSBI v1.1"},
 		{goodVersion, hello + `printf '\361\11\0half'`, 125, "the output was cut short"},
-		{goodVersion, hello + `printf '\373\1\0x'`, 125, "ExitRecord of only 1 bytes"},
+		{goodVersion, hello + `printf '\374\1\0x'`, 125, "ExitRecord of only 1 bytes"},
 		{goodVersion, "echo kernel panic: trap at pc 0x80008000; exit 123", 123, "trap at pc 0x80008000"},
 	} {
 		cases.Go(func() {

@@ -123,7 +123,7 @@ var ofSeveralHarts = []fault{
 		in(") wait(", "partyOf(m.Owner).inherit(h)", "owner := partyOf(m.Owner)", "return h.Dispatch()", "owner.inherit(h); return h.Dispatch()"),
 		pairs("mutex", "owned by A: Unlock and Lock"), raceOn("")},
 	{"a mutex's timeout does not look again under the lock", "sem/mutex.go",
-		in("func expireLock(", "if self.Reason == abi.OnMutex {", "{"), pairs("mutex", "owned by A: Unlock and LockFor"), "not on this queue"},
+		in("func expireLock(", "if self.Reason == abi.OnMutex {", "{"), pairs("mutex-large", "owned by A: Unlock and LockFor"), "not on this queue"},
 }
 
 // ofOneHart would show on one too.
