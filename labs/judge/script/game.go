@@ -47,6 +47,7 @@ type player struct {
 	gate    sys.Sem
 	call    Call // its last
 	meets   int  // how many make their calls with that one; 0 outside a meeting
+	ticks   int  // time limits that may run out in that meeting
 	result  Result
 }
 
@@ -119,7 +120,7 @@ func (g *Game) Meet(moves ...Move) { g.step(true, moves...) }
 
 // Elapse lets every time limit pass.
 func (g *Game) Elapse() {
-	if !g.timed() {
+	if !timed(g.models) {
 		return
 	}
 	g.history = append(g.history, "the time limits pass")
@@ -128,8 +129,17 @@ func (g *Game) Elapse() {
 	g.compare()
 }
 
-func (g *Game) timed() bool {
-	return slices.ContainsFunc(g.models, func(m Model) bool { return m.timed != [cast]bool{} })
+// timed reports whether a time limit is running in any of the states.
+func timed(models []Model) bool {
+	return slices.ContainsFunc(models, func(m Model) bool { return m.timed != [cast]bool{} })
+}
+
+// ticksAmong returns 1 if a time limit can run out during the moves, even one that they end.
+func ticksAmong(from []Model, moves []Move) int {
+	if timed(from) || slices.ContainsFunc(moves, func(move Move) bool { return timed(outcomes(from, []Move{move})) }) {
+		return 1
+	}
+	return 0
 }
 
 func (g *Game) step(meeting bool, moves ...Move) {
@@ -142,11 +152,12 @@ func (g *Game) step(meeting bool, moves ...Move) {
 		words = append(words, move.Who.String()+": "+move.Call.Name)
 	}
 	g.history = append(g.history, strings.Join(words, abi.AtOnce))
+	ticks := ticksAmong(g.models, moves)
 	g.models = outcomes(g.models, moves)
 	for _, move := range moves {
 		p := &g.players[move.Who]
 		if p.call, p.result = move.Call, Blocked; meeting {
-			p.meets = len(moves)
+			p.meets, p.ticks = len(moves), ticks
 		}
 		if move.Who == Main {
 			p.result = p.call.Real(g)
@@ -206,10 +217,8 @@ func (g *Game) start(who Who) {
 			} else {
 				p.gate.Wait()
 			}
-			if p.meets > 0 && g.timed() {
-				judge.Meet(p.meets, 1)
-			} else if p.meets > 0 {
-				judge.Meet(p.meets, 0)
+			if p.meets > 0 {
+				judge.Meet(p.meets, p.ticks)
 			}
 			if p.result, p.meets = p.call.Real(g), 0; p.call.Name == exitName {
 				return
@@ -257,7 +266,7 @@ func (g *Game) look() (v view) {
 // compare keeps the models that agree with the kernel, and fails if none does.
 func (g *Game) compare() {
 	seen := g.look()
-	for again := g.timed(); again; { // a timer may have come due in the middle of the look
+	for again := timed(g.models); again; { // a timer may have come due in the middle of the look
 		before := seen
 		seen = g.look()
 		again = seen != before
