@@ -1,5 +1,7 @@
 package kernel
 
+//lint:file-ignore SA4006 on the host, where the processor's routines panic, Leave does not return
+
 import (
 	"time"
 

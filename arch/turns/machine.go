@@ -15,6 +15,8 @@ import (
 
 // registers are all of a hart that rests in the kernel. Go keeps nothing else
 // across a call, and the integer registers of its process are in its Frame.
+//
+//lint:ignore U1000 the assembly uses them
 type registers struct {
 	ra, sp, g, a0        uint64
 	mepc, mscratch, fcsr uint64

@@ -5,6 +5,7 @@ package turns
 import (
 	_ "unsafe" // for go:linkname
 
+	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 )
 
@@ -50,5 +51,24 @@ func enter(returnTo abi.Addr) {
 func exit() {
 	if Detailed() {
 		detail(abi.TurnEntry{Op: abi.TurnExit})
+	}
+}
+
+// isShared reports whether an address is that of a variable of the kernel.
+func isShared(at abi.Addr) bool {
+	return at >= riscv64.Image().DataStart && at < riscv64.Image().KernelEnd && (at < bounds.Stacks || at >= bounds.StacksEnd)
+}
+
+func isOwn(at abi.Addr) bool {
+	return at-bounds.Own-abi.Addr(running)*bounds.OwnStride < bounds.OwnSize
+}
+
+// access logs a plain use of memory.
+func access(op abi.TurnOp, at abi.Addr, size uintptr, pc abi.Addr) {
+	record(abi.TurnEntry{Op: op, Addr: at, Size: uint16(min(size, 1<<15)), Value: wordAt(at), PC: pc})
+	if op == abi.TurnWrite {
+		if changed = changed || !isOwn(at); Exchange().Plan.Detailed {
+			written = Exchange().Entries
+		}
 	}
 }

@@ -53,14 +53,14 @@ func TestDeadlockReportCoversEveryKindOfWait(t *testing.T) {
 	at := func(comment string) string { return sceneLine(t, "stuck.go", comment) }
 	for _, harts := range []string{"1", "4"} {
 		r := scene("stuck", "-harts", harts).Run(t).Want(t, 121,
-			"main is waiting for a sync.WaitGroup to reach zero"+at("group"),
+			"main is waiting for a sync.WaitGroup to reach zero: group"+at("group"),
 			"heir is waiting on semaphore lost, last passed by forgetful, which has exited"+at("heir"),
 			"twin, twin#2 are each waiting on semaphore never, which nobody has passed"+at("twin"),
 			"sleeper is sleeping until a Wakeup"+at("sleeper"),
 			"joiner is waiting to join sleeper"+at("joiner"),
-			"receiver is waiting to receive from a channel"+at("receiver"),
+			"receiver is waiting to receive from a channel: make(chan int)"+at("receiver"),
 			"locker is waiting to lock a sync.Mutex, in the variable ledger"+at("locker"),
-			" is waiting to send on a channel"+at("goroutine"),
+			" is waiting to send on a channel: make(chan int)"+at("goroutine"),
 		)
 		if r.Stdout != "" || strings.Contains(r.Stderr, "cycle") || len(regexp.MustCompile(`goroutine \d`).FindAllString(r.Stderr, -1)) != 1 {
 			t.Errorf("want no output, no cycle and one plain goroutine, got %v", r)

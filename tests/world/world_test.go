@@ -143,11 +143,11 @@ func TestCollectBesideALoopThatStartsWithAStore(t *testing.T) {
 func TestCollectionGrowsNoFasterThanTheSpinners(t *testing.T) {
 	t.Parallel()
 	var instructions [2]int
-	for i, n := range []int{20, 160} {
+	for i, n := range []int{70, 280} {
 		fmt.Sscan(run(t, 1, true, "", "spinners", n).output, &instructions[i])
 	}
-	if t.Log(instructions); instructions[1] > 12*instructions[0] {
-		t.Errorf("eight times the spinners take %d instructions for %d", instructions[1], instructions[0])
+	if t.Log(instructions); instructions[1] > 6*instructions[0] {
+		t.Errorf("four times the spinners take %d instructions for %d", instructions[1], instructions[0])
 	}
 }
 

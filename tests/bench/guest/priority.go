@@ -12,6 +12,7 @@ func mutexPair() float64 {
 	return measure(func(n int) {
 		for range n {
 			m.Lock()
+			//lint:ignore SA2001 the two calls are what is measured
 			m.Unlock()
 		}
 	})

@@ -41,7 +41,8 @@ func stopTheWorld() { runtime.ReadMemStats(new(runtime.MemStats)) }
 
 var (
 	global, quit int
-	pointer      *int
+	//lint:ignore U1000 only the store matters
+	pointer *int
 )
 
 // collectBesideLoops has loops that QEMU, with no -icount, interrupts only where they cannot be stopped.
@@ -77,6 +78,7 @@ func collectBesideLoops(n int) {
 func collectAmong(n int) {
 	for range n {
 		sys.Spawn("spinner", func() {
+			//lint:ignore SA5002 it is meant to
 			for {
 			}
 		})

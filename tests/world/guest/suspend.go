@@ -11,6 +11,7 @@ import (
 
 type node struct{ next *node }
 
+//lint:ignore U1000 only the stores matter
 var (
 	list     *node
 	progress atomic.Int64
