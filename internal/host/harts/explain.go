@@ -26,7 +26,8 @@ func explain(img *image.Image, r *run, harts int, style explore.Style) explore.E
 	switch {
 	case r.verdict == explore.Race:
 		a.collision()
-	case r.ending == misused:
+	case r.ending == misused, r.ending == abi.TurnsSpinning && r.misuse != nil && !slices.ContainsFunc(a.lastOf(), a.spins):
+		// In the second case it is the audit that spins, which is not logged.
 		a.misusedLock()
 	case r.ending == abi.TurnsSpinning:
 		a.ring()
@@ -177,12 +178,16 @@ func (a *account) shareLock(x, y *episode) bool {
 	})
 }
 
+func (a *account) spins(i entryIndex) bool {
+	return a.log[i].Op == abi.TurnSpin || a.log[i].Op == abi.TurnLocking
+}
+
 func (a *account) ring() {
 	var spins []string
 	a.printf("No hart can go on:\n")
 	for _, i := range a.lastOf() {
 		e := a.log[i]
-		if e.Op != abi.TurnSpin && e.Op != abi.TurnLocking {
+		if !a.spins(i) {
 			continue
 		}
 		a.vitals = append(a.vitals, i)

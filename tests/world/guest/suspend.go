@@ -11,12 +11,13 @@ import (
 
 type node struct{ next *node }
 
-//lint:ignore U1000 only the stores matter
 var (
+	//lint:ignore U1000 only the store matters
 	list     *node
 	progress atomic.Int64
 	word     uint64
-	ratio    float64
+	//lint:ignore U1000 likewise
+	ratio float64
 )
 
 // body has what the compiler will not let a signal stop: stores to globals, write
