@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-explorer test-harts test-model test-go faults fuzz soak test-labs mutants lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-explorer test-harts test-model test-go faults fuzz soak test-labs test-labs-brief mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -26,6 +26,11 @@ test:
 test-labs:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 60m ./tests/labs -alllabs
+
+# As much of that as CI has time for: the kernel labs whole, and every reference solution.
+test-labs-brief:
+	@sh .ci/need go qemu
+	go test -count=1 -timeout 30m ./tests/labs -alllabs -run 'TestLabSolutions/^(spinlock|switch|wait|sleep|policy|literal|inherit|call)$$|TestLabSolutions//^reference$$'
 
 # Each mutant of a program lab's right solution must lose points, or be listed as
 # equivalent. It takes an hour of processor time.
