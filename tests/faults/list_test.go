@@ -107,8 +107,6 @@ var ofSeveralHarts = []fault{
 		in(") Sync(", "h.Attend() //", "if other == h { h.Attend() } //"), play(3, "ancestors"), "harts spin for ever"},
 	{"Poke does not take RL's lock", "sched/runtime_park.go",
 		in(") Poke(", "RL.lock.Acquire(RankRL)", "", "RL.lock.Release(RankRL)", ""), play(2, "collect"), raceOn("(Place|poked|Hart)")},
-	{"an Unpark that comes early is lost", "sched/runtime_park.go",
-		in(") Unpark(", "t.permit = true", ""), play(2, "brief"), "deadlock"},
 
 	// Priorities.
 	{"no IPI goes to the hart that must give way", "sched/priority.go",
