@@ -35,7 +35,7 @@ func TestNewerQEMUReplaysThisOnesToken(t *testing.T) {
 	env := withNewerQEMU(t)
 	for demo, status := range map[string]int{"race": 122, "deadlock": 121} {
 		found := harness.Run(t, "explore", demo).Want(t, status)
-		token := regexp.MustCompile(`-replay (\S+)`).FindStringSubmatch(found.Stdout + found.Stderr)
+		token := regexp.MustCompile(`-replay (pv\S+)`).FindStringSubmatch(found.Stdout + found.Stderr)
 		if token == nil {
 			t.Fatal(found)
 		}
