@@ -269,8 +269,9 @@ func (s *Submission) identify(labs course) (*lab.Lab, error) {
 	}
 	if len(found) == 0 {
 		for _, w := range labs {
-			if found[w.lab.Name] == nil && slices.ContainsFunc(u.files, func(f file) bool { return w.isNamed(f.name()) }) {
-				found[w.lab.Name] = w.lab
+			// Of labs that take the same files, the earliest is meant.
+			if key := strings.Join(w.lab.HandIn(), " "); found[key] == nil && slices.ContainsFunc(u.files, func(f file) bool { return w.isNamed(f.name()) }) {
+				found[key] = w.lab
 			}
 		}
 	}
