@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-explorer test-harts test-model test-go faults fuzz soak test-labs test-labs-brief mutants lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-slow test-explorer test-harts test-model test-go faults fuzz soak test-labs test-labs-brief mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -17,12 +17,18 @@ pvos:
 	@sh .ci/need go
 	go build -o bin/pvos ./cmd/pvos
 
+SLOW := ^Test(ExplorerFindsEveryBugAndAccusesNoTwin|ExhaustedMeansEveryOutcome|Idioms|LabSolutions|Gradescope|PrioritiesUnderSeeds|SeedRepeatsOutputAndTrace|CLIKeepsAProgramsVersionOfGo)$$
+
 # -count=1, because the tests run programs that Go's test cache knows nothing of.
 test:
 	@sh .ci/need go qemu gdb ps chromium
-	go test -count=1 -timeout 30m ./...
+	go test -count=1 -timeout 30m -skip '$(SLOW)' ./...
 
-# Every right and wrong solution of every lab; `make test` takes a sample.
+test-slow:
+	@sh .ci/need go qemu chromium
+	go test -count=1 -timeout 30m -run '$(SLOW)' ./...
+
+# Every right and wrong solution of every lab; `make test-slow` takes a sample.
 test-labs:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 60m ./tests/labs -alllabs

@@ -182,7 +182,7 @@ func TestLabReportIsTheSameOnAnyHost(t *testing.T) {
 		}
 		reports = append(reports, report)
 	}
-	if !reflect.DeepEqual(reports[0], reports[1]) || !strings.Contains(reports[0].Results[0].Story, "old := atomic.LoadUint32(x)") {
+	if !reflect.DeepEqual(reports[0], reports[1]) || !strings.Contains(reports[0].Results[0].Story, "spinlock.go:6  old := atomic.Load") {
 		t.Fatalf("one worker: %+v\nthree: %+v", reports[0], reports[1])
 	}
 }
