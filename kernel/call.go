@@ -93,7 +93,7 @@ func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.
 	case abi.CallResume:
 		return h.Resume(a)
 	case abi.CallYield:
-		return h.Yield(abi.EventYield)
+		return h.Yield()
 	case abi.CallDelay:
 		if time.Duration(a) <= 0 {
 			return abi.OK

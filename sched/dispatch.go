@@ -23,7 +23,8 @@ var RL = struct {
 //go:nosplit
 func (h *Hart) ready(t *TCB) {
 	RL.lock.Acquire(RankRL)
-	if t.Place = Ready; t.priority == RL.priority {
+	if t.priority == RL.priority {
+		t.Place = Ready
 		RL.Attach(t.PID)
 	} else {
 		attach(t)
@@ -74,22 +75,22 @@ func (h *Hart) Dispatch() abi.Result {
 }
 
 // Yield sends the running thread to the tail of RL, unless it would be next
-// anyway. Why is EventYield or EventPreempt.
-func (h *Hart) Yield(why abi.EventKind) abi.Result {
+// anyway.
+func (h *Hart) Yield() abi.Result {
 	if !Contended() {
 		return abi.OK
 	}
-	return h.requeue(why, abi.OK)
+	return h.requeue(abi.OK, abi.EventYield)
 }
 
 // Preempt takes the hart from the running thread. If that is in a kernel call,
 // the call returns result later.
 //
 //go:nosplit
-func (h *Hart) Preempt(result abi.Result) abi.Result { return h.requeue(abi.EventPreempt, result) }
+func (h *Hart) Preempt(result abi.Result) abi.Result { return h.requeue(result, abi.EventPreempt) }
 
 //go:nosplit
-func (h *Hart) requeue(why abi.EventKind, result abi.Result) abi.Result {
+func (h *Hart) requeue(result abi.Result, why abi.EventKind) abi.Result {
 	t := h.Self()
 	h.Outranked = false
 	h.Trace(why, 0, 0, abi.OK)

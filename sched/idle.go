@@ -38,8 +38,10 @@ func (h *Hart) recruit() (helper hart.Set) {
 //
 //go:nosplit
 func (h *Hart) choose() *TCB {
-	if h.onErrand = false; RL.Head == None && !refill() && errands.Head == None {
-		h.idle()
+	if h.onErrand = false; RL.Head == None {
+		if !refill() && errands.Head == None {
+			h.idle()
+		}
 	}
 	var p PID
 	priority := RL.priority

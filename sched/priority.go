@@ -42,17 +42,16 @@ var Levelled bool
 //
 //go:nosplit
 func attach(t *TCB) {
-	if t.Place = Ready; t.priority > RL.priority {
-		if RL.Head != None {
-			*setAside(RL.priority) = RL.Queue
-		}
-		RL.Head, RL.priority = None, t.priority
-	}
-	if t.priority == RL.priority {
-		RL.Attach(t.PID)
-	} else {
+	t.Place = Ready
+	if t.priority < RL.priority {
 		setAside(t.priority).Attach(t.PID)
+		return
 	}
+	if t.priority > RL.priority && RL.Head != None {
+		*setAside(RL.priority), RL.Head = RL.Queue, None
+	}
+	RL.priority = t.priority
+	RL.Attach(t.PID)
 }
 
 // setAside returns the queue for a priority, which the caller must not leave empty.
@@ -99,7 +98,13 @@ func (h *Hart) outrank() hart.Set {
 			least = other
 		}
 	}
-	if RL.least = least.priority; RL.priority <= RL.least || RL.least == idling || RL.Head == None && (!refill() || RL.priority <= RL.least) {
+	if RL.least = least.priority; RL.priority <= RL.least || RL.least == idling {
+		return 0
+	}
+	if RL.Head == None {
+		refill()
+	}
+	if RL.Head == None || RL.priority <= RL.least {
 		return 0
 	} else if least != h {
 		return least.ID.Set()

@@ -245,7 +245,7 @@ func (b *bench) Tick(t *rapid.T) {
 
 func (b *bench) Yield(t *rapid.T) {
 	b.needAnother(t)
-	b.h.Yield(abi.EventYield)
+	b.h.Yield()
 	b.requeue()
 }
 

@@ -18,7 +18,8 @@ const (
 )
 
 // A Queue is a first-in, first-out list, linked through the TCBs. The zero
-// value is an empty queue of waiters. Its owner's lock guards it.
+// value is an empty queue of waiters. Its owner's lock guards it. The tail's
+// link means nothing, and nor does Tail while the queue is empty.
 type Queue struct {
 	Head, Tail PID
 	kind       queueKind
@@ -29,11 +30,15 @@ func (q *Queue) link(p PID) *PID {
 }
 
 // Next returns what follows p, or None.
-func (q *Queue) Next(p PID) PID { return *q.link(p) }
+func (q *Queue) Next(p PID) PID {
+	if p == q.Tail {
+		return None
+	}
+	return *q.link(p)
+}
 
 // Attach links p to the tail.
 func (q *Queue) Attach(p PID) {
-	*q.link(p) = None
 	if q.Head == None {
 		q.Head = p
 	} else {
@@ -53,7 +58,7 @@ func (q *Queue) push(p PID) {
 // Detach unlinks the head and returns it, or None if the queue is empty.
 func (q *Queue) Detach() PID {
 	p := q.Head
-	q.Head = *q.link(p)
+	q.Head = q.Next(p)
 	return p
 }
 
@@ -71,7 +76,7 @@ func (q *Queue) Remove(p PID) {
 		*q.link(before) = q.Next(p)
 	}
 	if q.Tail == p {
-		q.Tail = before
+		q.Tail, *q.link(p) = before, None
 	}
 }
 

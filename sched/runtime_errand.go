@@ -53,8 +53,7 @@ func (h *Hart) hasten(t *TCB) {
 // errandIsNext reports whether the first errand comes before RL. They get every
 // other quantum at most, or two goroutines that only wake each other would get all.
 func (h *Hart) errandIsNext() bool {
-	return errands.Head != None && (RL.Head == None || errandOutranks(RL.priority) ||
-		errands.priority >= RL.priority && !h.noErrands)
+	return RL.Head == None || errandOutranks(RL.priority) || errands.priority >= RL.priority && !h.noErrands
 }
 
 // errandOutranks reports whether a thread more urgent than that is among the errands, and so not on RL.

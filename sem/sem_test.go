@@ -175,7 +175,7 @@ func (b *bench) Yield(t *rapid.T) {
 	if sched.RL.Head == sched.None {
 		t.Skip("there would be no switch")
 	}
-	b.h.Yield(abi.EventYield)
+	b.h.Yield()
 	b.switched(t)
 }
 

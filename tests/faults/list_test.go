@@ -135,7 +135,7 @@ var ofOneHart = []fault{
 	{"the newest waiter is first", "sem/wait.go",
 		in("func Wait(", "s.Queue.Attach(h.PID)", "s.Queue.Attach(h.PID); for s.Queue.Head != h.PID { s.Queue.Attach(s.Queue.Detach()) }"),
 		play(2, "rules"), "in the order 321"},
-	{"Remove forgets the tail", "sched/queue.go", in(") Remove(", "q.Tail = before", ""), play(2, "rules"), "count disagrees"},
+	{"Remove forgets the tail", "sched/queue.go", in(") Remove(", "q.Tail, *q.link(p) = before, None", ""), play(2, "rules"), "count disagrees"},
 	{"SIGNAL overlooks the last waiter", "sem/wait.go", in("func Signal(", "s.Count <= 0", "s.Count < 0"), play(2, "critical"), "count disagrees"},
 	{"TryWait takes a pass that is not there", "sem/timeout.go",
 		in("func TryWait(", "s.Count > 0", "s.Count >= 0"), pairs("semaphore", "no pass: TryWait"), "count disagrees"},

@@ -65,7 +65,7 @@ def queue(q, kind):
     pids, pid = [], int(q["Head"])
     while pid and pid not in pids:
         pids.append(pid)
-        pid = int(tcb(pid)["link"][kind])
+        pid = 0 if pid == int(q["Tail"]) else int(tcb(pid)["link"][kind])
     names = [thread_name(p) for p in pids] + ["and round again"] * bool(pid)
     return "(" + ", ".join(names) + ")"
 
