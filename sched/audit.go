@@ -64,6 +64,8 @@ func AuditAtRest() (top Priority, ready bool) {
 			riscv64.Panic("audit: a process runs, though its TCB says that it does not")
 		case t.Place == Running && t.Suspended && !Harts[t.Hart].fenced:
 			riscv64.Panic("audit: a process can still run the program's code, though its SUSPEND has returned")
+		case t.Place == Parked && !t.Suspended && t.Stateword.Whole && !inLibrary(&t.Stateword.Frame):
+			riscv64.Panic("audit: a process stays parked, though its RESUME has returned") // a signal of Go's would hide it
 		case t.waiting != (t.Reason == abi.OnWakeup):
 			riscv64.Panic("audit: a TCB's waiting bit disagrees with whether it sleeps")
 		case t.waiting && t.wakeupWaiting:

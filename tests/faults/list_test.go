@@ -103,6 +103,8 @@ var ofSeveralHarts = []fault{
 		pairs("process", "B runs: Suspend and exit"), "harts spin for ever"},
 	{"SUSPEND does not wait for the other harts", "sched/suspend.go",
 		in(") Suspend(", "h.Sync()", ""), play(2, "suspend"), "SUSPEND has returned"},
+	{"a RESUME that comes before the process has parked is lost", "sched/runtime_park.go",
+		in(") Unpark(", "t.permit = true", ""), pairs("process", "T is suspended: Wakeup, Wait and Resume"), "RESUME has returned"},
 	{"a hart in Sync does not answer another", "sched/hart.go",
 		in(") Sync(", "h.Attend() //", "if other == h { h.Attend() } //"), play(3, "ancestors"), "harts spin for ever"},
 	{"Poke does not take RL's lock", "sched/runtime_park.go",

@@ -260,14 +260,23 @@ var pairSets = map[string]func() []pair{
 	"process": func() []pair {
 		wakeupB, suspendB, resumeB, joinB, lookB := on(b)
 		wakeup, suspend, resume, join, look := on(t)
+		sleeper := []*state{
+			{name: "T sleeps", first: [cast]*call{t: sleep}},
+			{name: "T is suspended", first: [cast]*call{t: sleep}, then: suspend},
+		}
 		return slices.Concat(
 			pairsOf([]*state{{name: "B runs"}}, []*call{wakeupB, suspendB, resumeB, joinB, lookB, exit, spawn},
 				[]*call{sleep, exit, wait(0), delay, yield, spawn, raise}),
-			pairsOf([]*state{
-				{name: "T sleeps", first: [cast]*call{t: sleep}},
-				{name: "T is suspended", first: [cast]*call{t: sleep}, then: suspend},
-			}, []*call{wakeup, suspend, resume, join, look, exit}, nil))
+			pairsOf(sleeper, []*call{wakeup, suspend, resume, join, look, exit}, nil),
+			pairsOf(sleeper, []*call{andWait(wakeup)}, []*call{wakeup, suspend, resume, look}))
 	},
+}
+
+// andWait has the caller of c give up its hart next, so that whom it has woken runs in the meeting.
+func andWait(c *call) *call {
+	next := wait(0)
+	return &call{c.name + ", Wait", func(w *world, self who) string { c.real(w, self); return next.real(w, self) },
+		func(m *model, self who) { c.plain(m, self); next.plain(m, self) }, nil}
 }
 
 var (
