@@ -18,7 +18,7 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 	if hart.TakesTurns && !inKernel && harts.Trap(h, cause, address) {
 		return
 	}
-	switch {
+	switch stepped := !inKernel && linux.Stepped(h); {
 	case inKernel:
 		kernelPanic(h, cause, address)
 	case cause.IsInterrupt():
@@ -28,7 +28,7 @@ func trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr, inKernel bool) {
 			h.EndQuantum(linux.InRuntime(h.Frame.PC))
 		}
 		h.GiveWay()
-	case linux.Stepped(h):
+	case stepped:
 	case cause == riscv64.Ecall:
 		if explore.On {
 			explore.Syscall(h)

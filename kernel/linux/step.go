@@ -42,8 +42,9 @@ func step(h *sched.Hart, sw *riscv64.Stateword) bool {
 // Stepping reports whether the hart was running such a copy.
 func Stepping(h *sched.Hart) bool { return stepping[h.ID] != 0 }
 
-// Stepped must see every exception first. It reports whether that was only the
-// end of a step. If the instruction faulted, it now seems to have where it belongs.
+// Stepped must see every trap first, and reports whether a step has ended. If the
+// instruction faulted, it now seems to have where it belongs. So it does if an
+// interrupt came first, which can be: a hart that waits for a lock turns them on again.
 func Stepped(h *sched.Hart) bool {
 	from := stepping[h.ID]
 	if from == 0 {

@@ -18,6 +18,7 @@ import (
 	"pvos/internal/host/image"
 	"pvos/qemu"
 	"pvos/tests/harness"
+	"pvos/tests/harness/patch"
 )
 
 var soak = flag.Bool("soak", false, "sweep each kind by itself, with a collection each time")
@@ -35,18 +36,25 @@ type sweep struct {
 	hit    map[abi.Addr]bool
 }
 
-func run(t *testing.T, harts int, seeded bool, stdin string, name string, n int) sweep {
+const unseeded = 0
+
+func run(t *testing.T, harts int, seed uint64, stdin string, name string, n int) sweep {
 	t.Helper()
 	img, err := guest()
 	if err != nil {
 		t.Fatal(err)
 	}
+	return runOn(t, img, harts, seed, stdin, name, n)
+}
+
+func runOn(t *testing.T, img *image.Image, harts int, seed uint64, stdin string, name string, n int) sweep {
+	t.Helper()
 	s := sweep{Image: img, hit: map[abi.Addr]bool{}}
 	config := qemu.Config{Image: img.Path, Harts: harts, MemMiB: qemu.DefaultMemMiB, Args: []string{name, strconv.Itoa(n)}}
 	var out strings.Builder
 	session := qemu.Session{Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &out, Timeout: harness.Limit}
-	if seeded {
-		config.Seed(1)
+	if seed != unseeded {
+		config.Seed(seed)
 		session.OnFrame = func(m *qemu.Machine, f qemu.Frame) error {
 			if f.Kind == abi.FrameTraceFull || f.Kind == abi.FrameExit {
 				s.read((*abi.TraceBuffer)(unsafe.Pointer(&m.At(config.Trace())[0])))
@@ -100,16 +108,23 @@ func (s sweep) wantWhole(t *testing.T, function string, least int) {
 
 func TestSuspendAtEveryInstruction(t *testing.T) {
 	t.Parallel()
-	run(t, 1, true, "", "instructions", 600).wantWhole(t, "main.body", 30)
+	run(t, 1, 1, "", "instructions", 600).wantWhole(t, "main.body", 30)
 	if *soak {
-		run(t, 1, true, "", "instructions-marking", 3000).wantWhole(t, "main.body", 45)
-		run(t, 4, false, "", "instructions-marking", 1000)
+		// The barriers are on for a small part of the time, so that takes several runs.
+		marking := run(t, 1, 1, "", "instructions-marking", 3000)
+		for seed := uint64(2); seed <= 3; seed++ {
+			for at, hit := range run(t, 1, seed, "", "instructions-marking", 3000).hit {
+				marking.hit[at] = marking.hit[at] || hit
+			}
+		}
+		marking.wantWhole(t, "main.body", 45)
+		run(t, 4, unseeded, "", "instructions-marking", 1000)
 	}
 }
 
 func TestSuspendAfterEachKindOfWait(t *testing.T) {
 	t.Parallel()
-	run(t, 1, true, "", "waits", 1)
+	run(t, 1, 1, "", "waits", 1)
 }
 
 func TestStopOnTheWayIntoEachSystemCall(t *testing.T) {
@@ -119,7 +134,7 @@ func TestStopOnTheWayIntoEachSystemCall(t *testing.T) {
 		kinds = []string{"pipe", "full-pipe", "futex", "nanosleep"}
 	}
 	for _, kind := range kinds {
-		s := run(t, 1, true, "", kind, 3600)
+		s := run(t, 1, 1, "", kind, 3600)
 		s.wantWhole(t, "runtime.reentersyscall", 50)
 		s.wantWhole(t, "syscall.RawSyscall6", 3)
 	}
@@ -130,21 +145,37 @@ func TestStopWhileAProcessReadsInput(t *testing.T) {
 	if !*soak {
 		t.Skip("make soak runs this")
 	}
-	run(t, 2, false, strings.Repeat(strings.Repeat("x", 15)+"\n", 20_000), "input", 20_000)
+	run(t, 2, unseeded, strings.Repeat(strings.Repeat("x", 15)+"\n", 20_000), "input", 20_000)
 }
 
 func TestCollectBesideALoopThatStartsWithAStore(t *testing.T) {
 	t.Parallel()
 	for _, harts := range []int{1, 2} {
-		run(t, harts, false, "", "loops", 3)
+		run(t, harts, unseeded, "", "loops", 3)
 	}
+}
+
+// A hart that has had to wait for a lock takes its step with interrupts on. In this
+// kernel every hart does, and an interrupt is pending that takes the hart away.
+func TestAStepMayBeInterrupted(t *testing.T) {
+	t.Parallel()
+	const file = "kernel/linux/step.go"
+	edited, err := patch.In("func step(", "hart.Enable(0)", "hart.IPI(h.ID); h.Outranked = true").Apply(harness.ReadText(t, harness.Root(), file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	img, err := build.Build(t.Context(), build.Options{Program: "./guest", Replace: map[string][]byte{file: []byte(edited)}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	runOn(t, img, 1, 1, "", "loops", 10)
 }
 
 func TestCollectionGrowsNoFasterThanTheSpinners(t *testing.T) {
 	t.Parallel()
 	var instructions [2]int
 	for i, n := range []int{70, 280} {
-		fmt.Sscan(run(t, 1, true, "", "spinners", n).output, &instructions[i])
+		fmt.Sscan(run(t, 1, 1, "", "spinners", n).output, &instructions[i])
 	}
 	if t.Log(instructions); instructions[1] > 6*instructions[0] {
 		t.Errorf("four times the spinners take %d instructions for %d", instructions[1], instructions[0])
