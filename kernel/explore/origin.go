@@ -9,7 +9,7 @@ import (
 // An origin is how the running goroutine came to a probe.
 type origin struct {
 	site      abi.Addr       // the return address in the program's own code, or else the innermost
-	inside    abi.TextOffset // the function that was called from there, if not the probed one
+	inside    abi.TextOffset // the function that was called from there, if not the probed one; or else the outermost
 	from, to  abi.Addr       // the outermost function of a library on the way, if any
 	unwatched bool           // it was not for the program
 }
@@ -61,13 +61,13 @@ func trace(h *sched.Hart) (o origin) {
 		f := &table[i]
 		switch {
 		case f.Code == abi.Unwatched:
-			o.site, o.unwatched = pc, true
+			o.site, o.inside, o.unwatched = pc, 0, true
 			return o
 		case f.Code == abi.Library:
 			if o.to == 0 {
 				o.site = pc
 			}
-			o.from, o.to = f.Start.Addr(), table[i+1].Start.Addr()
+			o.from, o.to, o.inside = f.Start.Addr(), table[i+1].Start.Addr(), f.Start
 		case f.Frame == 0: // the goroutine is a library's
 			return o
 		}

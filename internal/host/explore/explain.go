@@ -160,11 +160,14 @@ func (t *teller) race() (message, ending string) {
 		if v := t.variable(e); v != "" && (name == "" || !inside) && (!inside || t.isAbout(e)) {
 			name = v
 		}
-		if inside && e.Op != abi.OpSync && function != "" {
-			object += ", inside " + function
-		}
 		who, at := t.name(e.Actor), t.locate(e.PC)
-		sides = append(sides, fmt.Sprintf("%s %s at %v", who, verb, at))
+		where := fmt.Sprint("at ", at)
+		if inside && e.Op != abi.OpSync && function != "" {
+			if object += ", inside " + function; !at.Own { // of a library's lines, only the first of a step is known
+				where = "inside " + function
+			}
+		}
+		sides = append(sides, who+" "+verb+" "+where)
 		ending += t.sentence(1, who+" "+verb+object) + t.quote(at)
 	}
 	if first := t.entry(race.first); first.Flags&abi.OfMap != 0 {

@@ -203,6 +203,7 @@ func (t *teller) function(e abi.Entry) (short, full string) {
 		full = full[:open] + full[end+1:]
 	}
 	full, _, _ = strings.Cut(full[strings.LastIndex(full, "/")+1:], "-")
+	full, _, _ = strings.Cut(full, ".gowrap") // what a library's go statement starts
 	full = strings.NewReplacer("(*", "", ")", "", ".abi0", "").Replace(full)
 	return full[strings.LastIndex(full, ".")+1:], full
 }

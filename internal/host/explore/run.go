@@ -94,6 +94,7 @@ type actor struct {
 
 	// How it stands, and in the end how it was left.
 	enabled, blocked, suspended, ended bool
+	awaitsTest                         bool // package testing has it wait for another test
 }
 
 // first returns the entry that the step is known by.

@@ -65,6 +65,24 @@ func (s setup) testName() string {
 	return "the test"
 }
 
+// findAwaitedTests marks the actors that wait for a subtest, or for their turn.
+// While any test runs on, they are no more stuck than one who joins it.
+func (r *run) findAwaitedTests(p *Program) {
+	from, to := p.Watched()
+	for id, a := range r.actors {
+		if !a.blocked || a.last == 0 {
+			continue
+		}
+		e := r.steps[a.last].first()
+		at := e.PC
+		if from < at && at <= to {
+			at = e.Inside.Addr()
+		}
+		in, _ := p.SymbolAt(at)
+		r.actors[id].awaitsTest = e.Sync == abi.SyncReceive && strings.HasPrefix(in.Name, "testing.")
+	}
+}
+
 // nameTest gives the test's name to the first goroutine that package testing starts.
 func (t *teller) nameTest() {
 	for id, a := range t.actors {

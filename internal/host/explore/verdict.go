@@ -34,6 +34,9 @@ func (v Verdict) Status() abi.Status {
 // whatever else went wrong probably followed from it.
 func (r *run) judge(program *Program, s setup, p *plan) {
 	r.findRaces()
+	if s.tests && r.endless() {
+		r.findAwaitedTests(program)
+	}
 	lingered := p.linger != 0 && r.exiting
 	switch {
 	case len(r.races) > 0 && !s.ignoreRaces:
@@ -83,7 +86,7 @@ func (r *run) stuck() (stuck []abi.Actor) {
 		}
 	}
 	for id, a := range r.actors {
-		if !waits(a) || a.last > since || a.born != nil && a.born.Flags&abi.OfRuntime != 0 {
+		if !waits(a) || a.last > since || a.awaitsTest || a.born != nil && a.born.Flags&abi.OfRuntime != 0 {
 			continue
 		}
 		// To join one who runs on is not to be stuck.

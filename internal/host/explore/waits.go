@@ -63,7 +63,7 @@ func (t *teller) waits(ids []abi.Actor) (waits []Wait) {
 		switch {
 		case a.suspended:
 			w.Doing = "is suspended"
-		case t.endless() && !slices.Contains(stuck, id) && !(a.blocked && isCall(s.first(), abi.CallJoin)):
+		case t.endless() && !slices.Contains(stuck, id) && !a.awaitsTest && !(a.blocked && isCall(s.first(), abi.CallJoin)):
 			w.Doing = "gets no further"
 		case !a.blocked:
 			w.Doing = "can go on"
