@@ -195,7 +195,7 @@ func begin(h *sched.Hart, a *actor, flags abi.EntryFlags) *actor {
 		finish(h, abi.EndSteps)
 	}
 	step.owner, step.first, step.flags, step.ticks = a.slot, 0, flags|abi.StartsStep, 0
-	step.disturbed, step.stirred, step.roomy, step.locked = false, false, false, 0
+	step.disturbed, step.stirred, step.roomy, step.locked, step.stall = false, false, false, 0, a.stall()
 	a.since = run.steps
 	return a
 }

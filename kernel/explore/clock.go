@@ -41,6 +41,26 @@ func surveyClock(spins bool) {
 	}
 }
 
+// stall returns how much time a's next step lets pass while another is ready or overdue.
+// It is the Value of that step's first entry.
+func (a *actor) stall() virt.Time {
+	if !a.waitsForClock() {
+		return 0
+	}
+	from := a.due
+	if clock := clockSlot.actor(); clock.enabled {
+		from = min(from, clock.due)
+	}
+	for _, s := range living() {
+		if other := s.actor(); other.enabled && other.waitsForClock() {
+			from = min(from, other.due)
+		} else if other.enabled {
+			from = 0
+		}
+	}
+	return max(a.due-max(from, sched.Now()), 0)
+}
+
 func advance(to virt.Time) { sched.Clock.Now = max(sched.Clock.Now, to) }
 
 // elapse lets time pass in an actor's step, and sends the pulses that fall due.

@@ -48,6 +48,7 @@ var step struct {
 	owner slot
 	first uint64         // the index, plus 1, of its first entry; 0 until that is there
 	flags abi.EntryFlags // for that entry
+	stall virt.Time      // for that entry too
 	lulls int            // rounds of the runtime's housekeeping
 	ticks int            // of the timer
 

@@ -43,7 +43,9 @@ func value(e *abi.Entry) (v uint64) {
 // do logs one thing that a does in its step.
 func (a *actor) do(e abi.Entry) {
 	if e.Actor = a.id; step.first == 0 {
-		e.Flags |= step.flags
+		if e.Flags |= step.flags; step.stall != 0 {
+			e.Value = uint64(step.stall)
+		}
 		step.first = exchange().Entries + 1
 	}
 	switch {

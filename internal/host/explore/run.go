@@ -77,6 +77,8 @@ type run struct {
 
 	races   []race // the first between each pair of places
 	verdict Verdict
+
+	replaces *run // one in which a test has failed after a stall
 }
 
 // named is a name that the program gave to something of the kernel's.

@@ -122,6 +122,7 @@ type search struct {
 	profile *profile
 	random  int // randomized schedules so far
 	notes   abi.Notes
+	stalled bool // a test's failure was passed over
 	result  Result
 }
 
@@ -137,7 +138,7 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 	branches, plans := []branch{{}}, []*plan{{}}
 	for {
 		s.complete(plans)
-		runs, err := s.runAll(ctx, plans)
+		runs, err := s.runAll(ctx, plans, true)
 		if err != nil && ctx.Err() != nil && s.result.Schedules > 0 {
 			return &s.result, err
 		} else if err != nil {
@@ -156,13 +157,13 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 				s.profile.learn(r)
 			}
 			if i < len(branches) {
-				s.tree.grow(branches[i], r)
+				s.tree.grow(branches[i], cmp.Or(r.replaces, r))
 			}
 		}
 		if s.Progress != nil {
 			s.Progress(s.result.Schedules)
 		}
-		if s.result.Exhausted = s.tree.exhausted() && s.notes == 0; s.result.Exhausted {
+		if s.result.Exhausted = s.tree.exhausted() && s.notes == 0 && !s.stalled; s.result.Exhausted {
 			s.result.Uncovered = uncovered(s.Options)
 		}
 		// More schedules that reach a bound without a verdict would only take long.
@@ -204,6 +205,9 @@ func (s *search) count(r *run) {
 		s.notes |= abi.NoteCrowded
 	}
 	s.result.Uncontrolled = uncontrolled(s.notes)
+	if s.stalled = s.stalled || r.replaces != nil && r.verdict == OK; s.stalled {
+		s.result.Uncontrolled = append(s.result.Uncontrolled, stallText)
+	}
 	if r.verdict == OK && !s.Leaks && !s.Brief && s.result.LeftBlocked == nil && r.leavesBlocked() {
 		s.result.LeftBlocked = newTeller(s.program, s.setup, r, s.Style).leftBlocked()
 	}
@@ -238,8 +242,8 @@ func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
 }
 
 // runAll runs plans on all workers and returns their runs in order, up to the
-// first that needs attention.
-func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
+// first that needs attention. If it may replan, a test that has stalled runs again.
+func (s *search) runAll(ctx context.Context, plans []*plan, replan bool) ([]*run, error) {
 	runs, errs := make([]*run, len(plans)), make([]error, len(plans))
 	var next atomic.Int32
 	var enough atomic.Bool
@@ -252,7 +256,9 @@ func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
 					return
 				}
 				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
-					runs[i].judge(s.program, s.setup, plans[i])
+					if runs[i].judge(s.program, s.setup, plans[i]); replan {
+						runs[i], errs[i] = s.withoutStall(ctx, w, plans[i], runs[i])
+					}
 				}
 				if errs[i] != nil || runs[i].verdict != OK || s.outgrown(runs[i]) {
 					enough.Store(true)
@@ -285,7 +291,7 @@ func (s *search) fail(ctx context.Context, p *plan, r *run) (*Result, error) {
 		loud := *p
 		loud.loud = true
 		var again []*run
-		if again, err = s.runAll(ctx, []*plan{&loud}); err == nil {
+		if again, err = s.runAll(ctx, []*plan{&loud}, false); err == nil {
 			r.stdout = again[0].stdout
 		}
 	}

@@ -68,11 +68,12 @@ func (k *shrinker) try(segments []abi.Segment, good func(*run) bool) bool {
 	}
 	p := &plan{luck: k.plan.luck, linger: k.plan.linger, segments: segments, compare: true}
 	var runs []*run
-	if runs, k.err = k.runAll(k.ctx, []*plan{p}); k.err != nil {
+	if runs, k.err = k.runAll(k.ctx, []*plan{p}, false); k.err != nil {
 		return false
 	}
 	r := runs[0]
-	if k.left -= r.cost(); r.verdict != k.best.verdict || r.endless() != k.best.endless() || !good(r) {
+	alike := r.verdict == k.best.verdict && r.endless() == k.best.endless() && (r.stalledAt() == 0 || k.best.stalledAt() != 0)
+	if k.left -= r.cost(); !alike || !good(r) {
 		return false
 	}
 	k.plan, k.best = p, r
