@@ -53,6 +53,8 @@ type Options struct {
 	onlyTree bool       // for tests: no randomized schedules
 	everyway bool       // for tests: no reduction
 	observe  func(*run) // for tests
+
+	stepsPerRun int // for tests
 }
 
 // A Result is what a search found.
@@ -112,6 +114,10 @@ var errCrowded = errors.New("the explorer can follow 320 processes and goroutine
 // Once a schedule has shown that they do not, the short time will do.
 const longLinger, shortLinger = 100_000, 1000
 
+// A search of very long schedules would take hours. It ends when it has taken
+// stepsPerRun for each that it may run, and for DefaultRuns at least.
+const stepsPerRun = 10_000
+
 type search struct {
 	Options
 	program *Program
@@ -121,6 +127,7 @@ type search struct {
 	tree    tree
 	profile *profile
 	random  int // randomized schedules so far
+	steps   int // of all schedules so far
 	notes   abi.Notes
 	stalled bool // a test's failure was passed over
 	result  Result
@@ -168,10 +175,11 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 		}
 		// More schedules that reach a bound without a verdict would only take long.
 		atBound := slices.ContainsFunc(runs, func(r *run) bool { return r.endless() && r.ending != abi.EndCrowded })
+		spent := len(s.Lucks) == 0 && s.steps/max(budget, DefaultRuns) >= cmp.Or(s.stepsPerRun, stepsPerRun)
 		const fairTrial = 8 // schedules
 		if s.result.CutShort == s.result.Schedules && s.result.Schedules >= min(budget, fairTrial) {
 			return nil, errCrowded
-		} else if s.result.Exhausted || atBound || s.result.Schedules >= budget {
+		} else if s.result.Exhausted || atBound || spent || s.result.Schedules >= budget {
 			return &s.result, nil
 		}
 		branches, plans = s.nextBatch(budget - s.result.Schedules)
@@ -200,6 +208,7 @@ func (s *search) outgrown(r *run) bool {
 // count enters a run in the result.
 func (s *search) count(r *run) {
 	s.result.Schedules++
+	s.steps += len(r.steps)
 	if s.notes |= r.notes; r.ending == abi.EndCrowded {
 		s.result.CutShort++
 		s.notes |= abi.NoteCrowded

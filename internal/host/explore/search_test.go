@@ -68,3 +68,13 @@ func TestResultDoesNotDependOnTheWorkers(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchIsBoundedInSteps(t *testing.T) {
+	steps := 0
+	r, err := Search(t.Context(), outcomesImage(t), Options{
+		Args: []string{"atomics"}, OnlyWalk: true, stepsPerRun: 1, observe: func(r *run) { steps += len(r.steps) },
+	})
+	if err != nil || r.Verdict != OK || r.Exhausted || steps < DefaultRuns || steps > 2*DefaultRuns {
+		t.Errorf("after %d steps, got %+v, %v", steps, r, err)
+	}
+}
