@@ -126,14 +126,26 @@ type Plan struct {
 	Segments    [1 << 17]Segment
 }
 
+// A Site is a place in the program's own code, counted from the start of that. So
+// a change to the kernel changes no schedule, and no token. Any other place is 0.
+type Site uint32
+
+// Site returns that of a return address.
+func (h *Header) Site(pc Addr) Site {
+	if pc < h.OwnStart || pc > h.OwnEnd {
+		return 0
+	}
+	return Site(pc - h.OwnStart)
+}
+
 // A SiteSet is a set of places in the program, which may err towards yes.
 type SiteSet [1 << 13]uint8
 
-// Add puts pc in the set.
-func (s *SiteSet) Add(pc Addr) { s[pc>>4%Addr(len(s))] |= 1 << (pc >> 1 % 8) }
+// Add puts a site in the set.
+func (s *SiteSet) Add(at Site) { s[at>>4%Site(len(s))] |= 1 << (at >> 1 % 8) }
 
-// Has reports whether pc is in the set.
-func (s *SiteSet) Has(pc Addr) bool { return s[pc>>4%Addr(len(s))]&(1<<(pc>>1%8)) != 0 }
+// Has reports whether a site is in the set.
+func (s *SiteSet) Has(at Site) bool { return s[at>>4%Site(len(s))]&(1<<(at>>1%8)) != 0 }
 
 // An Op says what an Entry records.
 type Op uint8
@@ -151,7 +163,7 @@ const (
 	OpOnce                   // sync.Once; the same
 	OpTimer                  // sets or fires Go's timers, or sends a pulse to the semaphore Addr
 	OpCall                   // Size is the Call, Addr its argument, Value its Result or Interrupted
-	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any
+	OpTimeout                // a delay or a timeout ends; Addr is the semaphore, if any, and Value the time for which others stall
 	OpLibrary                // a library comes to memory that may be shared; its accesses follow
 	OpGo                     // a go statement that cannot ride on the step before
 	OpGoexit                 // Addr is the process; for a plain goroutine it is no step

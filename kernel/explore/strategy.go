@@ -3,6 +3,7 @@ package explore
 import (
 	"math"
 
+	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 )
 
@@ -55,16 +56,19 @@ func (a *actor) score() uint64 {
 		return prompt + 1
 	case !a.matters():
 		return prompt
-	case p.Strategy == abi.SURW && p.Interesting.Has(a.next.PC) && a.id != dueActor():
+	case p.Strategy == abi.SURW && p.Interesting.Has(a.site()) && a.id != dueActor():
 		return deferred + a.key&(within>>1)
 	}
 	return ordinary + a.key&within
 }
 
+// site returns where a takes its next step.
+func (a *actor) site() abi.Site { return riscv64.Image().Site(a.next.PC) }
+
 // matters reports whether it can make a difference when a's next step is taken.
 // It cannot for an access that is in no race.
 func (a *actor) matters() bool {
-	return !a.next.Op.IsPlain() || plan().Thorough || plan().Racy.Has(a.next.PC)
+	return !a.next.Op.IsPlain() || plan().Thorough || plan().Racy.Has(a.site())
 }
 
 // rank gives a the priority for its next step.
@@ -77,7 +81,7 @@ func (a *actor) rank() {
 			a.key = random() | drawn
 		}
 	case abi.Sites: // by the place and the way there, so that like processes stall alike
-		place := abi.Mix(plan().Seed ^ uint64(a.next.PC) ^ uint64(a.next.Op)<<40)
+		place := abi.Mix(plan().Seed ^ uint64(a.site()) ^ uint64(a.next.Op)<<40)
 		a.path |= 1 << (place % 64)
 		a.key = abi.Mix(place^a.path)&^math.MaxUint16 | random()&math.MaxUint16
 	}
@@ -102,7 +106,7 @@ func took(a *actor) {
 			choice.demoted++
 			a.key = lowered - choice.demoted
 		}
-	case p.Strategy == abi.SURW && p.Interesting.Has(a.next.PC):
+	case p.Strategy == abi.SURW && p.Interesting.Has(a.site()):
 		left := &p.Counts[a.id%abi.MaxPlanned]
 		*left -= min(*left, 1)
 		choice.due = abi.ClockActor

@@ -9,6 +9,7 @@ import (
 
 // A profile is what the randomized strategies know of a program.
 type profile struct {
+	image     *abi.Header
 	racy      abi.SiteSet
 	steps     int        // of the first run
 	choices   int        // how many of them mattered
@@ -17,13 +18,13 @@ type profile struct {
 
 // An interest is the steps that touch some things: where, and how many of each actor.
 type interest struct {
-	sites  []abi.Addr
+	sites  []abi.Site
 	counts []uint16
 }
 
 // newProfile describes r, and keeps what an earlier profile, if any, has learnt.
-func newProfile(r *run, earlier *profile) *profile {
-	p := &profile{steps: len(r.steps)}
+func newProfile(image *abi.Header, r *run, earlier *profile) *profile {
+	p := &profile{image: image, steps: len(r.steps)}
 	if earlier != nil {
 		p.racy = earlier.racy
 	}
@@ -36,7 +37,7 @@ func newProfile(r *run, earlier *profile) *profile {
 	things := map[thing]*use{}
 	for _, s := range r.steps[1:] {
 		e := s.first()
-		if e.Op.IsPlain() && !p.racy.Has(e.PC) {
+		if e.Op.IsPlain() && !p.racy.Has(p.image.Site(e.PC)) {
 			continue
 		}
 		p.choices++
@@ -53,8 +54,8 @@ func newProfile(r *run, earlier *profile) *profile {
 		if u.counts[s.actor]++; u.counts[s.actor] == 1 {
 			u.actors++
 		}
-		if u.written = u.written || t.writes; !slices.Contains(u.sites, e.PC) {
-			u.sites = append(u.sites, e.PC)
+		if u.written = u.written || t.writes; !slices.Contains(u.sites, p.image.Site(e.PC)) {
+			u.sites = append(u.sites, p.image.Site(e.PC))
 		}
 	}
 	for _, t := range slices.Sorted(maps.Keys(things)) {
@@ -68,13 +69,13 @@ func newProfile(r *run, earlier *profile) *profile {
 // learn notes the accesses whose timing matters.
 func (p *profile) learn(r *run) {
 	for _, race := range r.races {
-		p.racy.Add(r.entry(race.first).PC)
-		p.racy.Add(r.entry(race.second).PC)
+		p.racy.Add(p.image.Site(r.entry(race.first).PC))
+		p.racy.Add(p.image.Site(r.entry(race.second).PC))
 	}
 	for _, s := range r.steps {
 		for _, t := range s.touches {
 			if t.bytes != 0 && !t.plain && s.entries[t.entry].Op <= abi.OpWrite { // the word of a TSL lock
-				p.racy.Add(s.entries[t.entry].PC)
+				p.racy.Add(p.image.Site(s.entries[t.entry].PC))
 			}
 		}
 	}
@@ -108,8 +109,8 @@ func (p *profile) plan(seed uint64, n int, onlyWalk bool) *plan {
 		plan.interesting = new(abi.SiteSet)
 		for range min(1+random()%2, uint64(len(p.contested))) {
 			chosen := p.contested[random()%uint64(len(p.contested))]
-			for _, pc := range chosen.sites {
-				plan.interesting.Add(pc)
+			for _, site := range chosen.sites {
+				plan.interesting.Add(site)
 			}
 			if plan.counts == nil {
 				plan.counts = make([]uint16, len(chosen.counts))

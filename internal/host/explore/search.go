@@ -8,8 +8,6 @@ import (
 	"errors"
 	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/image"
@@ -159,7 +157,7 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 				return s.fail(ctx, plans[i], r)
 			}
 			if s.profile == nil || len(s.Lucks) > 0 && i == len(runs)-1 {
-				s.profile = newProfile(r, s.profile)
+				s.profile = newProfile(&s.program.Header, r, s.profile)
 			} else {
 				s.profile.learn(r)
 			}
@@ -253,37 +251,15 @@ func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
 // runAll runs plans on all workers and returns their runs in order, up to the
 // first that needs attention. If it may replan, a test that has stalled runs again.
 func (s *search) runAll(ctx context.Context, plans []*plan, replan bool) ([]*run, error) {
-	runs, errs := make([]*run, len(plans)), make([]error, len(plans))
-	var next atomic.Int32
-	var enough atomic.Bool
-	var done sync.WaitGroup
-	for _, w := range s.workers[:min(len(plans), len(s.workers))] {
-		done.Go(func() {
-			for !enough.Load() {
-				i := int(next.Add(1)) - 1
-				if i >= len(plans) {
-					return
-				}
-				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
-					if runs[i].judge(s.program, s.setup, plans[i]); replan {
-						runs[i], errs[i] = s.withoutStall(ctx, w, plans[i], runs[i])
-					}
-				}
-				if errs[i] != nil || runs[i].verdict != OK || s.outgrown(runs[i]) {
-					enough.Store(true)
-				}
-			}
-		})
-	}
-	done.Wait()
-	for i, r := range runs {
-		if errs[i] != nil {
-			return nil, cmp.Or(context.Cause(ctx), errs[i])
-		} else if r.verdict != OK || s.outgrown(r) {
-			return runs[:i+1], nil
+	return RunBatch(ctx, s.workers, plans, func(w *worker, p *plan) (*run, error) {
+		r, err := w.run(ctx, p)
+		if err != nil {
+			return nil, err
+		} else if r.judge(s.program, s.setup, p); replan {
+			return s.withoutStall(ctx, w, p, r)
 		}
-	}
-	return runs, nil
+		return r, nil
+	}, func(r *run) bool { return r.verdict != OK || s.outgrown(r) })
 }
 
 // fail explains a failure, by the simplest schedule that is found before ctx ends.

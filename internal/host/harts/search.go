@@ -9,8 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/explore"
@@ -209,38 +207,13 @@ func (s *search) try(ctx context.Context, p *plan, strict bool) (*run, error) {
 // runAll runs plans on all workers and returns their runs in order, up to the
 // first that needs attention.
 func (s *search) runAll(ctx context.Context, plans []*plan) ([]*run, error) {
-	runs, errs := make([]*run, len(plans)), make([]error, len(plans))
-	stops := func(i int) bool {
-		return errs[i] != nil || runs[i].verdict != explore.OK || runs[i].ending == abi.TurnsCrowded
-	}
-	var next atomic.Int32
-	var enough atomic.Bool
-	var done sync.WaitGroup
-	for _, w := range s.workers[:min(len(plans), len(s.workers))] {
-		done.Go(func() {
-			for !enough.Load() {
-				i := int(next.Add(1)) - 1
-				if i >= len(plans) {
-					return
-				}
-				if runs[i], errs[i] = w.run(ctx, plans[i]); errs[i] == nil {
-					runs[i].judge(s.image, s.setup)
-				}
-				if stops(i) {
-					enough.Store(true)
-				}
-			}
-		})
-	}
-	done.Wait()
-	for i := range runs {
-		if errs[i] != nil {
-			return nil, cmp.Or(context.Cause(ctx), errs[i])
-		} else if stops(i) {
-			return runs[:i+1], nil
+	return explore.RunBatch(ctx, s.workers, plans, func(w *worker, p *plan) (*run, error) {
+		r, err := w.run(ctx, p)
+		if err == nil {
+			r.judge(s.image, s.setup)
 		}
-	}
-	return runs, nil
+		return r, err
+	}, func(r *run) bool { return r.verdict != explore.OK || r.ending == abi.TurnsCrowded })
 }
 
 func (s *search) fail(ctx context.Context, p *plan, r *run) (err error) {
