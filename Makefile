@@ -38,9 +38,9 @@ test-labs-brief:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 30m ./tests/labs -alllabs -run 'TestLabSolutions/^(spinlock|switch|wait|sleep|policy|literal|inherit|call)$$|TestLabSolutions//^reference$$'
 
-# Each mutant of a program lab's right solution must lose points, or be listed as
+# Each mutant of a lab's right solution must lose points, or be listed as
 # equivalent. It takes an hour of processor time.
-MUTANTS := ^(before|atm|buffer|barrier|readers|philosophers|barber|server|mailbox|monitor)/
+MUTANTS := .
 mutants:
 	@sh .ci/need go qemu
 	go test -count=1 -v -timeout 0 ./tests/labs -run '^TestMutants$$' -mutants '$(MUTANTS)'

@@ -3,18 +3,12 @@ package labs
 import (
 	"flag"
 	"fmt"
-	"go/ast"
-	"go/importer"
-	"go/parser"
-	"go/token"
-	"go/types"
 	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -48,27 +42,6 @@ func equivalents(t *testing.T, l *lab.Lab) map[string]bool {
 	return names
 }
 
-// packages remembers what it has imported, for each import would run the go command.
-type packages map[string]*types.Package
-
-var fromSource, imported = importer.ForCompiler(token.NewFileSet(), "source", nil), packages{}
-
-func (p packages) Import(path string) (_ *types.Package, err error) {
-	if p[path] == nil {
-		p[path], err = fromSource.Import(path)
-	}
-	return p[path], err
-}
-
-func compiles(text []byte) bool {
-	fset := token.NewFileSet()
-	file, err := parser.ParseFile(fset, "", text, 0)
-	if err == nil {
-		_, err = (&types.Config{Importer: imported}).Check("lab", fset, []*ast.File{file}, nil)
-	}
-	return err == nil
-}
-
 // A brood is the mutants of one file of a right solution.
 type brood struct {
 	name    string // LAB/SOLUTION
@@ -85,7 +58,7 @@ func broodsOf(t *testing.T, l *lab.Lab) (broods []brood) {
 			if path.Ext(file) != ".go" {
 				continue
 			}
-			all, err := mutate.All(files[file])
+			all, err := mutate.All(files[file], l.Kernel)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -140,9 +113,9 @@ func TestMutants(t *testing.T) {
 			chosen := len(b.mutants)
 			if chosen == 0 {
 				continue
-			} else if !l.Kernel {
-				b.mutants = slices.DeleteFunc(b.mutants, func(m mutate.Mutant) bool { return !compiles(m.Text) })
 			}
+			compiles := b.compiler()
+			b.mutants = slices.DeleteFunc(b.mutants, func(m mutate.Mutant) bool { return !compiles(m.Text) })
 			t.Run(b.name, func(t *testing.T) {
 				t.Parallel()
 				c := b.try(t, equivalent)
@@ -160,18 +133,25 @@ func (b brood) try(t *testing.T, equivalent map[string]bool) (c tally) {
 	options := lab.Options{Sift: true, Workers: 1}
 	// To fail any check is to lose points, so the last to catch a mutant goes first.
 	lenient := *b.lab
-	lenient.Imports, lenient.Checks = maps.Clone(lenient.Imports), slices.Clone(lenient.Checks)
-	var joined *lab.Solution
-	if !b.lab.Kernel {
-		for i := range lenient.Checks {
-			lenient.Checks[i].Needs = nil
+	lenient.Checks = slices.Clone(lenient.Checks)
+	for i := range lenient.Checks {
+		lenient.Checks[i].Needs = nil
+	}
+	joined, err := lenient.Prepare(t.Context(), b.with(mutate.Join(b.files[b.file], b.mutants)), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer joined.Close()
+	dir := t.TempDir()
+	check := func(i int) (*lab.Report, error) {
+		if !b.mutants[i].Joinable() {
+			return lenient.Check(t.Context(), b.with(b.mutants[i].Text), options)
 		}
-		lenient.Imports["os"] = nil
-		var err error
-		if joined, err = lenient.Prepare(t.Context(), b.with(mutate.Join(b.files[b.file], b.mutants)), options); err != nil {
-			t.Fatal(err)
+		one, err := joined.With(mutate.Selector, i, dir)
+		if err != nil {
+			return nil, err
 		}
-		defer joined.Close()
+		return one.Check(t.Context(), options)
 	}
 	for i, m := range b.mutants {
 		name := b.name + "/" + m.Name
@@ -179,28 +159,19 @@ func (b brood) try(t *testing.T, equivalent map[string]bool) (c tally) {
 			c.equivalent++
 			continue
 		}
-		var report *lab.Report
-		var err error
-		if o := options; joined != nil && m.Joinable() {
-			o.Args = []string{strconv.Itoa(i)}
-			report, err = joined.Check(t.Context(), o)
-		} else {
-			report, err = lenient.Check(t.Context(), b.with(m.Text), o)
-		}
-		switch {
+		switch report, err := check(i); {
 		case err != nil:
-			t.Fatalf("%s: %v", name, err)
-		case report.Refusal != "" && joined != nil:
-			t.Fatalf("%s: %s", name, report.Refusal)
+			t.Errorf("%s: %v", name, err)
 		case report.Refusal != "":
-			c.unbuilt++
+			t.Fatalf("%s: %s", name, report.Refusal)
 		case report.Score() < b.lab.Points():
 			c.caught++
 			last := len(report.Results) - 1
 			failed := lenient.Checks[last]
+			t.Logf("%s: fails %s", name, failed.Name)
 			if equivalent[name] {
-				t.Errorf("listed as equivalent, but fails %s: %s", failed.Name, name)
-			} else if joined != nil {
+				t.Errorf("listed as equivalent: %s", name)
+			} else {
 				lenient.Checks = slices.Insert(slices.Delete(lenient.Checks, last, last+1), 0, failed)
 			}
 		case equivalent[name]:

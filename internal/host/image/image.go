@@ -67,6 +67,20 @@ func openELF(path string) (*Image, error) {
 // Flat returns a copy of the image: RAM from abi.RAMBase up, as it is at reset.
 func (img *Image) Flat() []byte { return slices.Clone(img.flat) }
 
+// With returns a copy of the image, at path, in which a global int starts with
+// another value. The variable is named as in its package, and must not start as 0.
+func (img *Image) With(variable string, value int, path string) (*Image, error) {
+	for _, s := range img.Symbols() {
+		if strings.HasSuffix(s.Name, "."+variable) && s.end() <= img.Header.DataEnd {
+			other := *img
+			other.Path, other.Lease, other.flat = path, nil, img.Flat()
+			binary.LittleEndian.PutUint64(other.flat[s.Addr-abi.RAMBase:], uint64(value))
+			return &other, os.WriteFile(path, other.flat, 0o666)
+		}
+	}
+	return nil, fmt.Errorf("the image has no variable %s with a first value", variable)
+}
+
 // Write lays the ELF file out as a flat image at path. The packages in own are
 // the program's, by the names that the linker knows them by.
 func Write(path, elfPath string, own []string) error {
@@ -91,12 +105,6 @@ func Write(path, elfPath string, own []string) error {
 		}
 		if segment.Flags&elf.PF_W != 0 {
 			header.DataStart, header.DataEnd, header.End = start, end, start+abi.Addr(segment.Memsz)
-		}
-	}
-	header.KernelEnd = header.DataEnd
-	for _, s := range img.symbols() {
-		if pkg, _, _ := strings.Cut(s.Name, "."); isKernel(pkg) {
-			header.KernelEnd = max(header.KernelEnd, s.end())
 		}
 	}
 	header.KernelEnd = header.DataEnd

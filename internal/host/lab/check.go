@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -21,9 +22,7 @@ type Options struct {
 	Workers  int          // how many QEMUs may run at once; 0 is one for each core
 	OnResult func(Result) // if set, sees each result as it comes
 
-	// For tools that try many solutions.
-	Sift bool     // stop at the first check that fails, and do not explain it
-	Args []string // more arguments for the check program
+	Sift bool // stop at the first check that fails, and do not explain it
 }
 
 // A Report is the outcome of a lab's checks.
@@ -115,6 +114,19 @@ func (s *Solution) Close() {
 		img.Lease.Close()
 	}
 	clear(s.images)
+}
+
+// With returns the solution with another first value for one of its global ints,
+// so that one build can stand for many. The new images lie in dir.
+func (s *Solution) With(variable string, value int, dir string) (_ *Solution, err error) {
+	other := *s
+	other.images = map[imageKind]*image.Image{}
+	for kind, img := range s.images {
+		if other.images[kind], err = img.With(variable, value, filepath.Join(dir, fmt.Sprint("image", len(other.images)))); err != nil {
+			return nil, err
+		}
+	}
+	return &other, nil
 }
 
 // Check is the second half of Lab.Check.

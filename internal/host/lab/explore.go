@@ -29,7 +29,7 @@ func draw(seed, check string, n int) uint64 {
 // so the first to fail is among the shortest that can.
 func (l *Lab) searches(c Check, o Options) []explore.Options {
 	small := explore.Options{
-		Args: append([]string{c.Name}, o.Args...), Runs: c.Schedules, Steps: steps, MustReturn: true,
+		Args: []string{c.Name}, Runs: c.Schedules, Steps: steps, MustReturn: true,
 		Workers: o.Workers, Brief: o.Sift, Style: storyStyle(o),
 	}
 	if o.Seed != "" {

@@ -22,7 +22,8 @@ type Mutant struct {
 // opposites pairs the calls that synchronize, in programs and in the kernel.
 var opposites = map[string]string{
 	"Wait": "Signal", "Signal": "Wait", "Lock": "Unlock", "Unlock": "Lock", "lock": "unlock", "unlock": "lock",
-	"Sleep": "", "Wakeup": "", "Delete": "", "release": "", "Block": "", "Wake": "", "SAVESW": "", "Dispatch": "",
+	"Sleep": "", "Wakeup": "", "Delete": "", "SAVESW": "", "Block": "", "block": "", "Wake": "", "wake": "",
+	"acquire": "", "release": "", "Acquire": "", "Release": "", "LockRL": "", "UnlockRL": "", "unlockMutexes": "",
 }
 
 var comparisons = map[token.Token]token.Token{
@@ -32,6 +33,7 @@ var comparisons = map[token.Token]token.Token{
 
 type mutator struct {
 	text    string
+	kernel  bool
 	in      *ast.FuncDecl
 	mutants []Mutant
 	names   map[string]int
@@ -40,13 +42,14 @@ type mutator struct {
 // offset is where pos is in a file that was the first of its set.
 func offset(pos token.Pos) int { return int(pos) - 1 }
 
-// All returns the mutants of a file. Some may not compile.
-func All(text []byte) ([]Mutant, error) {
+// All returns the mutants of a file. Some may not compile. In the kernel, whose
+// counts and bits are plain variables, they also drop each assignment.
+func All(text []byte, kernel bool) ([]Mutant, error) {
 	file, err := parser.ParseFile(token.NewFileSet(), "", text, parser.SkipObjectResolution)
 	if err != nil {
 		return nil, err
 	}
-	m := &mutator{text: string(text), names: map[string]int{}}
+	m := &mutator{text: string(text), kernel: kernel, names: map[string]int{}}
 	for _, decl := range file.Decls {
 		m.in, _ = decl.(*ast.FuncDecl)
 		for n := range ast.Preorder(decl) {
@@ -136,6 +139,10 @@ func (m *mutator) statements(list []ast.Stmt) {
 		case *ast.DeferStmt:
 			call = s.Call
 			m.replace(s.Pos(), call.Pos(), "", "do not defer %s", m.brief(call))
+		case *ast.AssignStmt, *ast.IncDecStmt:
+			if m.kernel {
+				m.replace(s.Pos(), s.End(), "", "drop %s", m.brief(s))
+			}
 		}
 		if call == nil {
 			continue
@@ -166,20 +173,20 @@ func (m *mutator) statements(list []ast.Stmt) {
 // Joinable reports whether Join can take the mutant.
 func (m Mutant) Joinable() bool { return m.in != nil }
 
-// Join makes one file of a program's and its mutants, which is far cheaper than
-// to build each. It imports os and strconv, and takes the program's last argument
-// away: that is the index of the mutant that it then behaves as.
-func Join(text []byte, mutants []Mutant) []byte {
+// Selector is the variable in a joined file that holds the index of the mutant that it behaves as.
+const Selector = "pvosMutant"
+
+// Join makes one file of a solution's and its mutants, which is far cheaper than to build each.
+func Join(text []byte, mutants []Mutant) (joined []byte) {
 	file, _ := parser.ParseFile(token.NewFileSet(), "", text, parser.SkipObjectResolution)
-	done := offset(file.Name.End())
-	joined := fmt.Appendf(nil, `%s; import (pvosOS "os"; pvosStrconv "strconv")`, text[:done])
+	done := 0
 	for _, decl := range file.Decls {
 		f, ok := decl.(*ast.FuncDecl)
 		if !ok {
 			continue
 		}
 		from, to := offset(f.Body.Lbrace)+1, offset(f.Body.Rbrace)
-		joined = fmt.Appendf(joined, "%s\nswitch pvosMutant {\n", text[done:from])
+		joined = fmt.Appendf(joined, "%s\nswitch %s {\n", text[done:from], Selector)
 		for i, m := range mutants {
 			if m.Joinable() && m.in.Pos() == f.Pos() {
 				joined = fmt.Appendf(joined, "case %d:\n%s\n", i, m.Text[from:to+len(m.Text)-len(text)])
@@ -187,12 +194,5 @@ func Join(text []byte, mutants []Mutant) []byte {
 		}
 		joined, done = fmt.Appendf(joined, "default:\n%s\n}\n", text[from:to]), to
 	}
-	return fmt.Appendf(joined, `%s
-var pvosMutant = func() int {
-	last := len(pvosOS.Args) - 1
-	n, _ := pvosStrconv.Atoi(pvosOS.Args[last])
-	pvosOS.Args = pvosOS.Args[:last]
-	return n
-}()
-`, text[done:])
+	return fmt.Appendf(joined, "%s\nvar %s = -1\n", text[done:], Selector)
 }
