@@ -78,7 +78,9 @@ func (h *Hart) checkDispatch() {
 
 func (h *Hart) checkBlock(t *TCB) {
 	t.lock.MustHold(RankTCB, "block")
-	if sw := &t.Stateword; sw.PC != h.Frame.PC || sw.X[riscv64.SP] != h.Frame.X[riscv64.SP] {
+	if t.PID != h.PID || h.PID == None {
+		riscv64.Panic("Block: that process is not running on this hart; it may have blocked already")
+	} else if sw := &t.Stateword; sw.PC != h.Frame.PC || sw.X[riscv64.SP] != h.Frame.X[riscv64.SP] {
 		riscv64.Panic("Block: the stateword is not saved, and another hart may load the TCB from now on: SAVESW comes first")
 	}
 }
@@ -87,7 +89,30 @@ func checkWake(t *TCB) {
 	t.lock.MustHold(RankTCB, "wake")
 	if t.Reason == abi.NotWaiting {
 		riscv64.Panic("Wake: that process is not waiting")
+	} else if queued(t.PID) {
+		riscv64.Panic("Wake: that process is still on its queue, and another hart may run it from now on: take it off first")
 	}
+}
+
+// waiters says which TCBs are on a queue of waiters.
+var waiters [abi.MaxThreads]bool
+
+//go:norace
+func queued(p PID) bool { return waiters[p] }
+
+// mark records that p has come on q, or left it.
+func (q *Queue) mark(p PID, on bool) {
+	if Checked && q.kind == ofWaiters && p != None {
+		markWaiter(p, on)
+	}
+}
+
+//go:norace
+func markWaiter(p PID, on bool) {
+	if on && waiters[p] {
+		riscv64.Panic("Attach: that process is on a queue already, and its TCB has only one link")
+	}
+	waiters[p] = on
 }
 
 // CheckReturn checks that a kernel call may return to its caller.

@@ -39,7 +39,7 @@ func (q *Queue) Next(p PID) PID {
 
 // Attach links p to the tail.
 func (q *Queue) Attach(p PID) {
-	if q.Head == None {
+	if q.mark(p, true); q.Head == None {
 		q.Head = p
 	} else {
 		*q.link(q.Tail) = p
@@ -59,6 +59,7 @@ func (q *Queue) push(p PID) {
 func (q *Queue) Detach() PID {
 	p := q.Head
 	q.Head = q.Next(p)
+	q.mark(p, false)
 	return p
 }
 
@@ -70,7 +71,7 @@ func (q *Queue) Remove(p PID) {
 			riscv64.Panic("Remove: the TCB is not on this queue")
 		}
 	}
-	if before == None {
+	if q.mark(p, false); before == None {
 		q.Head = q.Next(p)
 	} else {
 		*q.link(before) = q.Next(p)

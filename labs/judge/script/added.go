@@ -2,21 +2,47 @@ package script
 
 import (
 	"math"
+	"sync/atomic"
 	"syscall"
+	"time"
 
 	"pvos/internal/abi"
 	"pvos/labs/judge"
+	"pvos/sys"
 )
 
 // AddedCalls makes each call from abi.NumCalls to 255 with no stub, and with arguments
-// of all ones. The kernel must refuse each. It returns how many numbers it knew.
-func AddedCalls() (known int) {
+// of all ones. The kernel must refuse each. It returns the numbers that it knew.
+func AddedCalls() (known []abi.Call) {
 	for c := uintptr(abi.NumCalls); c < 256; c++ {
 		_, _, errno := syscall.RawSyscall(abi.Gate, c, math.MaxUint, math.MaxUint)
 		judge.Require(errno != 0, "the kernel accepted call %d, with arguments of all ones", c)
 		if -abi.Result(errno) != abi.BadCall {
-			known++
+			known = append(known, abi.Call(c))
 		}
 	}
 	return known
+}
+
+// Probe makes a call with no stub, and with each pair of arguments from some that
+// lie around a bound, however they are packed. Any result will do but a kernel panic.
+// It calls prepare before each, and while one blocks, release with 0, 1 and so on below the bound.
+// If that does not help, the rest are left out.
+func Probe(c abi.Call, bound uintptr, prepare func(), release func(int)) {
+	arguments := []uintptr{0, 1, 2, 3, bound - 1, bound, bound + 1, 1 << bound, bound << 4, bound << 8, bound << 16, bound << 32, 1 << 63}
+	var tries atomic.Uintptr
+	p := sys.Spawn("prober", func() {
+		for _, a := range arguments {
+			for _, b := range arguments {
+				prepare()
+				syscall.RawSyscall(abi.Gate, uintptr(c), a, b)
+				tries.Store(0)
+			}
+		}
+	})
+	for p.State() != sys.Exited && tries.Load() < bound {
+		if sys.Delay(20 * time.Microsecond); p.State() == sys.Waiting {
+			release(int(tries.Add(1) - 1))
+		}
+	}
 }

@@ -178,6 +178,11 @@ func Wakeup(p Who) Call {
 		}}
 }
 
+// Look asks for p's state and bits, which may be any.
+func Look(p Who) Call {
+	return Call{p.String() + ".State()", func(g *Game) Result { g.players[p].process.State(); return Returned }, func(*Model, Who) {}}
+}
+
 const exitName = "exit"
 
 // Exit ends the process. The next to start gets its TCB.

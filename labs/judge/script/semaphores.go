@@ -92,6 +92,7 @@ func OneSemaphore() {
 	waiter := []Move{{C, Wait(S)}}
 	meet(
 		meeting{0, nil, pair(Wait, Signal)},
+		meeting{2, nil, pair(Wait, Wait)},
 		meeting{1, nil, pair(Wait, Wait)},
 		meeting{0, nil, pair(Wait, Wait)},
 		meeting{1, nil, pair(Wait, Signal)},

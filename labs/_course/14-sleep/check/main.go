@@ -64,6 +64,8 @@ func harts() {
 		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Sleep())}},
 		{[]Move{A.Makes(Wakeup(A))}, []Move{A.Makes(Sleep()), B.Makes(Wakeup(A))}},
 		{[]Move{C.Makes(Sleep())}, []Move{A.Makes(Wakeup(C)), B.Makes(Wakeup(C))}},
+		{[]Move{C.Makes(Sleep())}, []Move{A.Makes(Wakeup(C)), B.Makes(Look(C))}},
+		{nil, []Move{A.Makes(Sleep()), B.Makes(Look(A))}},
 		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Wakeup(C))}},
 		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Signal(S))}},
 		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Wakeup(A))}},

@@ -121,7 +121,7 @@ func leave() {
 			link(g, n, Lock)
 			x := Object(g.IntN(int(n)))
 			g.Do(Main, Delete(x), CreateMutex(U+1), TryLock(x))
-			g.Do(A+Who(x), Lock(U+1))
+			g.Do(A+Who(x), Unlock(x), Lock(x), Lock(U+1))
 			g.Do(B+Who(x), Lock(U+1))
 		case 3: // I gets the TCB of an owner, and must inherit nothing of that
 			link(g, n, Lock, LockFor)

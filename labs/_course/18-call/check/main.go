@@ -69,7 +69,7 @@ func refusals() {
 			judge.Require(sys.Rings(0) == 1, "%s changed the rings of bell 0", name)
 		}
 	}
-	served := AddedCalls()
+	served := len(AddedCalls())
 	judge.Require(served >= 1 && served <= 16, "of the calls from abi.NumCalls to 255, with bad arguments, %d had another result than abi.BadCall", served)
 	judge.Require(sys.Rings(0) == 1 && sys.Await(0, 0) == 0, "a refused call changed the rings of bell 0")
 }
@@ -130,5 +130,15 @@ func load() {
 	judge.Require(sys.Rings(7) == many, "after %d rings, Rings returned %d", many, sys.Rings(7))
 	for range many {
 		sys.Await(7, 7)
+	}
+	silence := func() {
+		for bell := range int(Objects) {
+			for range min(sys.Rings(bell), 4) {
+				sys.Await(bell, bell)
+			}
+		}
+	}
+	for _, c := range AddedCalls() {
+		Probe(c, uintptr(Objects), silence, sys.Ring)
 	}
 }
