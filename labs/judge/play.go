@@ -56,7 +56,11 @@ func Name(i int) string {
 // it would soon have every call stuck behind another.
 func (s *Scene) Anyone() string {
 	first, long := s.Intn(s.Cast), s.Moves > 20
-	if s.Pace != Settled && !long && s.OneIn(4) {
+	if s.laps && s.Idle(Name(0)) {
+		return Name(0)
+	} else if s.laps {
+		return Name(1 + first%min(s.Cast-1, 2))
+	} else if s.Pace != Settled && !long && s.OneIn(4) {
 		return Name(first)
 	}
 	for {
@@ -86,8 +90,15 @@ const (
 // Play calls move Moves times, and then wind until that has nothing more to do;
 // wind, if any, should bring the calls under way to an end. Either gives out a call or
 // a few. Between them Play lets the processes Settle, and slow callbacks end.
+//
+// Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
+// gives one to the first process. That can then be stalled while the others do many laps.
 func (s *Scene) Play(move func(), wind func() bool) {
+	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
 	moved := func() {
+		if s.laps {
+			return
+		}
 		if s.OneIn(int(s.Pace)) {
 			s.Settle()
 		}
@@ -107,6 +118,7 @@ func (s *Scene) Play(move func(), wind func() bool) {
 			least = min(least, s.studentSemaphores())
 		}
 	}
+	s.laps = false
 	// A pool, or a few for each call under way, does not pile up.
 	Require(!s.Lasting || least <= most+3*len(names),
 		"semaphores pile up: there were at most %d early in a long run, and at least %d late in it; "+

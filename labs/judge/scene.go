@@ -22,7 +22,8 @@ type Scene struct {
 	Pace    Pace // of Play
 
 	random   uint64
-	lean     int // in eighths
+	lean     int  // in eighths
+	laps     bool // Play has few lulls, and one process makes few of the calls
 	explored bool
 
 	objects   []*Object

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+	"unsafe"
 
 	"pvos/internal/abi"
 	"pvos/labs/judge"
@@ -35,7 +36,7 @@ func Probe(c abi.Call, bound uintptr, prepare func(), release func(int)) {
 		for _, a := range arguments {
 			for _, b := range arguments {
 				prepare()
-				syscall.RawSyscall(abi.Gate, uintptr(c), a, b)
+				callWith(0, c, uint64(a), uint64(b), nil)
 				tries.Store(0)
 			}
 		}
@@ -46,3 +47,8 @@ func Probe(c abi.Call, bound uintptr, prepare func(), release func(int)) {
 		}
 	}
 }
+
+// callWith is what a stub uses, for it sees to a wait that Go's runtime interrupts.
+//
+//go:linkname callWith pvos/sys.callWith
+func callWith(site abi.Addr, c abi.Call, a, b uint64, p unsafe.Pointer) abi.Result

@@ -16,6 +16,20 @@ type Call struct {
 	Rule func(m *Model, self Who)
 }
 
+// Then makes one call of two, neither of which may block. No other call may be able to tell that they are two.
+func (c Call) Then(next Call) Call {
+	return Call{c.Name + "; " + next.Name, func(g *Game) Result {
+		if r := c.Real(g); r != Returned {
+			return r
+		}
+		return next.Real(g)
+	}, func(m *Model, self Who) {
+		if c.Rule(m, self); m.Results[self] == Returned {
+			next.Rule(m, self)
+		}
+	}}
+}
+
 // soon is the limit of a timed wait. The explorer's clock stands still between
 // timers, so that is long enough, and is the next timer to come due.
 const soon = time.Microsecond
@@ -39,8 +53,12 @@ func resultOf(err error) Result {
 // Attempt returns the result of a function that panics if the kernel refuses.
 func Attempt(f func()) (r Result) {
 	defer func() {
-		if err, refused := recover().(error); refused {
-			r = resultOf(err)
+		switch why := recover().(type) {
+		case nil:
+		case error:
+			r = resultOf(why)
+		default:
+			r = NoError
 		}
 	}()
 	f()
@@ -60,7 +78,7 @@ func limited(wait func(time.Duration) error) Result {
 	if r := resultOf(wait(soon)); r != TimedOut || time.Since(start) >= soon {
 		return r
 	}
-	return "timed out before its time"
+	return "given up too early"
 }
 
 // A patience is how long a call waits.
@@ -176,6 +194,12 @@ func Wakeup(p Who) Call {
 				m.wakeups[p] = m.alive[p]
 			}
 		}}
+}
+
+// Join waits for p, which must not exit before the script has ended.
+func Join(p Who) Call {
+	return Call{p.String() + ".Join()", func(g *Game) Result { return Attempt(g.players[p].process.Join) },
+		func(m *Model, self Who) { m.Block(self, (Objects - 1).Set(), false) }}
 }
 
 // Look asks for p's state and bits, which may be any.

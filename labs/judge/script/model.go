@@ -57,6 +57,7 @@ const (
 	Deleted  Result = "returned abi.Deleted"
 	Full     Result = "returned abi.BadCount"
 	NotOwner Result = "returned abi.NotOwner"
+	NoError  Result = "panicked with something that is no error"
 )
 
 // A Set holds objects.

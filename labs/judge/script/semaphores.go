@@ -90,6 +90,7 @@ func meet(all ...meeting) {
 func OneSemaphore() {
 	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }
 	waiter := []Move{{C, Wait(S)}}
+	renew := func(s Object) Call { return Delete(s).Then(CreateSem(U, 0)) } // in the same SCB
 	meet(
 		meeting{0, nil, pair(Wait, Signal)},
 		meeting{2, nil, pair(Wait, Wait)},
@@ -104,6 +105,8 @@ func OneSemaphore() {
 		meeting{1, nil, pair(Wait, Delete)},
 		meeting{0, nil, pair(Signal, Delete)},
 		meeting{0, waiter, pair(Signal, Delete)},
+		meeting{0, nil, pair(Wait, renew)},
+		meeting{0, nil, pair(Signal, renew)},
 		meeting{0, nil, pair(WaitFor, Signal)},
 		meeting{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
 	)
@@ -116,5 +119,6 @@ func TwoSemaphores() {
 		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}, {B, Wait(T)}}},
 		meeting{0, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},
 		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}}},
+		meeting{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S).Then(Signal(T))}}},
 	)
 }

@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	atm "lab"
@@ -74,8 +75,13 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 func open(s *judge.Scene, n, least int, apart bool) *branch {
 	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Swells}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
+	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n <= 5 && s.OneIn(5)
 	for i := range n {
-		b.numbers = slices.Insert(b.numbers, s.Intn(i+1), number(first+i*gap))
+		next := number(first + i*gap)
+		if extreme {
+			next = extremes[i]
+		}
+		b.numbers = slices.Insert(b.numbers, s.Intn(i+1), next)
 	}
 	for i, n := range b.numbers {
 		balance := least + judge.Pick(s, 0, 30, 50, 100, 100)
@@ -90,6 +96,10 @@ func open(s *judge.Scene, n, least int, apart bool) *branch {
 
 // play ends with a look at every balance.
 func (b *branch) play(move func()) {
+	if !b.Lasting && b.OneIn(8) { // an account is opened meanwhile
+		const fresh = 555
+		b.Do("clerk", b.watch.Plain("Open", func() { atm.Open(fresh, 0) }, number(fresh), 0).With(operation{}))
+	}
 	b.Play(move, nil)
 	for i := range b.accounts {
 		b.Do("ann", b.call("Balance", operation{accounts: []int{i}}))

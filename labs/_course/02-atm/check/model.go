@@ -38,9 +38,11 @@ func (b *bank) Act(e judge.Event) bool {
 
 func (b *bank) apply(e judge.Event) {
 	op := e.Note.(operation)
+	if e.SetStage(done); e.Op == "Open" {
+		return
+	}
 	add := func(i, amount int) { b.balances.Set(op.accounts[i], b.balances.At(op.accounts[i])+amount) }
 	balance := b.balances.At(op.accounts[0])
-	e.SetStage(done)
 	switch {
 	case e.Op == "Balance":
 		e.Want(balance)
@@ -74,7 +76,7 @@ func (b *bank) Allow(e judge.Event) string {
 		return "the money was there, and it did not call dispense"
 	case e.Kind == judge.Waits && !slices.ContainsFunc(e.Pending, dispensing):
 		return "no machine is dispensing: that is a deadlock"
-	case e.Kind == judge.Waits && b.apart && !slices.ContainsFunc(linked(e), dispensing):
+	case e.Kind == judge.Waits && b.apart && e.Op != "Open" && !slices.ContainsFunc(linked(e), dispensing):
 		return "neither it nor any call that it could wait for has an account in common with a slow withdrawal"
 	}
 	return ""

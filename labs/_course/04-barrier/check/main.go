@@ -19,7 +19,7 @@ func main() {
 				s.Moves, s.Pace = 3*s.Many, judge.Rush
 				play(s, s.Many, 3)
 			} else if s.Lasting {
-				play(s, 2, s.Moves)
+				play(s, s.Between(3, 5), s.Moves)
 			} else {
 				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
 			}

@@ -37,13 +37,16 @@ func (l lock) visit(reads bool) (start, end *judge.Call) {
 
 // turns has many wait, and mostly lets one get as far as it can before the next comes.
 func turns(s *judge.Scene, rule int) {
-	s.Cast, s.Pace = min(max(s.Moves, 3), s.Between(4, 7)), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
+	if !s.Large {
+		s.Cast, s.Pace = min(max(s.Moves, 3), s.Between(4, 7)), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
+	}
 	play(s, rule)
 }
 
 func play(s *judge.Scene, rule int) {
 	locks := judge.Some(s, func() lock { return newLock(s, rule) })
-	ends := make([]*judge.Call, s.Cast) // of those who stay
+	ends := make([]*judge.Call, s.Cast)           // of those who stay
+	inRuns := rule > 2 && (s.Large || s.OneIn(3)) // of one kind, to press on one of the other
 	leave := func(anyway bool) bool {
 		for i, first := 0, s.Intn(s.Cast); i < s.Cast; i++ {
 			if p := (first + i) % s.Cast; ends[p] != nil && (anyway || s.Idle(judge.Name(p))) {
@@ -66,7 +69,11 @@ func play(s *judge.Scene, rule int) {
 			_ = leave(false) || leave(true)
 			return
 		}
-		start, end := judge.Pick(s, locks...).visit(s.OneIn(2))
+		reads := s.OneIn(2)
+		if inRuns {
+			reads = s.Lean() == (rule != 4)
+		}
+		start, end := judge.Pick(s, locks...).visit(reads)
 		if s.Do(judge.Name(p), start); s.OneIn(5) || s.Pace > judge.Pairs && s.OneIn(2) {
 			s.Do(judge.Name(p), end)
 		} else {

@@ -2,6 +2,8 @@
 package main
 
 import (
+	"math"
+
 	server "lab"
 
 	"pvos/labs/judge"
@@ -39,7 +41,7 @@ func start(s *judge.Scene, who string, inOrder bool) *service {
 // unusual is n, or now and then a number that code might give a meaning to.
 func unusual(s *judge.Scene, n int) int {
 	if s.Moves > 3 && s.OneIn(4) {
-		return judge.Pick(s, 0, 0, -1, n-1)
+		return judge.Pick(s, 0, 0, -1, n-1, math.MaxInt, math.MinInt)
 	}
 	return n
 }

@@ -73,7 +73,7 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 	}
 	text := fmt.Sprint("m", len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", "b:c d", fmt.Sprint("m", len(letters)))
+		text = judge.Pick(o.Scene, "", "", "b:c d", fmt.Sprint("m", len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)

@@ -92,7 +92,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 		for n := judge.Pick(s, 1, 1, 2, 3); n > 0 && (!waits || s.OneIn(4)); n-- {
 			s.Do(who, r.call(judge.Pick(s, wakes...), judge.Pick(s, c, c, judge.Pick(s, r.conds...))))
 		}
-		if waits {
+		for ; waits; waits = s.OneIn(5) { // as one does whose condition is false again
 			s.Do(who, r.call("Wait", c))
 			if s.OneIn(4) {
 				s.Do(who, r.call(judge.Pick(s, wakes...), c))

@@ -40,9 +40,10 @@ func early() {
 
 // others wakes A, who has exited, and B, who has its TCB, in each state of B.
 func others() {
-	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Wakeup(B), Wait(S)}}
+	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Join(D)}, {Wakeup(B), Wait(S)}}
 	Play(Sleeps, 4*len(states), func(g *Game, i int) {
 		g.Do(Main, CreateSem(S, 0))
+		g.Do(D, TryWait(S))
 		if i%2 == 1 {
 			g.Do(A, Wakeup(A)) // which B must not inherit
 		}

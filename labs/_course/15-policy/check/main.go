@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"pvos/labs/judge"
@@ -28,7 +29,7 @@ func compete(turns int, names []string, late ...string) history {
 		first, turns = turns, 2*turns
 	}
 	h := make(history, turns)
-	var taken atomic.Int64
+	var taken, lastUrgent atomic.Int64
 	early, later := sys.CreateSem("start", 0), sys.CreateSem("late start", 0)
 	for _, name := range slices.Concat(names, late) {
 		judge.Arrive(name, func() {
@@ -42,13 +43,28 @@ func compete(turns int, names []string, late ...string) history {
 				if h[turn-1] = name; turn == int64(first) {
 					later.Signal()
 				}
+				const few = 4 // turns of the others before it is worth asking, which allocates
+				if isUrgent(name) {
+					lastUrgent.Store(turn)
+				} else if turn-lastUrgent.Load() >= few && slices.ContainsFunc(names, isUrgent) && !urgentIsReady() {
+					h[turn-1] = uncounted
+				}
 				sys.Yield()
 			}
 		})
 	}
 	early.Signal()
 	judge.Join()
-	return h[first:]
+	return slices.DeleteFunc(h[first:], func(name string) bool { return name == uncounted })
+}
+
+const uncounted = "-"
+
+func isUrgent(name string) bool { return strings.HasPrefix(name, "!") }
+
+// urgentIsReady is false while Go's runtime has parked the only one.
+func urgentIsReady() bool {
+	return slices.ContainsFunc(sys.ReadyList(), func(p sys.Process) bool { return isUrgent(p.String()) })
 }
 
 // crowd returns n names.
@@ -59,15 +75,17 @@ func crowd(prefix string, n int) (names []string) {
 	return names
 }
 
-// share returns the percentage of turns that went to these processes.
-func (h history) share(names ...string) (n int) {
+// count returns how many turns went to these processes, and share their percentage.
+func (h history) count(names ...string) (n int) {
 	for _, name := range h {
 		if slices.Contains(names, name) {
 			n++
 		}
 	}
-	return 100 * n / len(h)
+	return n
 }
+
+func (h history) share(names ...string) int { return 100 * h.count(names...) / max(len(h), 1) }
 
 // The checks allow a little less than the handout promises: the timer ends some
 // turns before they are recorded, and Go's runtime takes some.
@@ -115,13 +133,14 @@ func (h history) waits(name string, limit int) (longest, inLong int) {
 func equals() {
 	even := func(h history, names ...string) {
 		for _, name := range names {
-			share, all := h.share(name), h.share(names...)
-			judge.Require(share*len(names) >= all*2/3, "%s got %d%% of the turns, and %v together %d%%", name, share, names, all)
+			own, all := h.count(name), h.count(names...)
+			judge.Require(own*len(names) >= all*2/3, "%s got %d turns, and %v together %d", name, own, names, all)
 		}
 	}
 	ordinary, urgent := crowd("p", 5), crowd("!", 4)
 	even(compete(1600, []string{"a", "!x", "!y"}), "!x", "!y")
 	even(compete(1600, ordinary), ordinary...) // on three used TCBs and two new ones
+	even(compete(4000, []string{"!x", "a", "b", "c"}), "a", "b", "c")
 	even(compete(1200, urgent[:3], urgent[3]), urgent...)
 	even(compete(1200, ordinary[:2], ordinary[2]), ordinary[:3]...)
 }

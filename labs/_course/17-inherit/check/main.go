@@ -1,13 +1,16 @@
 package main
 
 import (
+	"fmt"
+
 	"pvos/labs/judge"
 	. "pvos/labs/judge/script"
+	"pvos/sys"
 )
 
 // The rules are Lock and Unlock in labs/judge/script/calls.go, and effective in model.go beside it.
 func main() {
-	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts})
+	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": long})
 }
 
 // prepare makes some mutexes, and gives the processes from A on their priorities.
@@ -126,7 +129,8 @@ func leave() {
 		case 3: // I gets the TCB of an owner, and must inherit nothing of that
 			link(g, n, Lock, LockFor)
 			g.Do(A, Exit())
-			g.Do(I, Unlock(S))
+			g.Do(I, Unlock(S), CreateMutex(U+1), Lock(U+1))
+			g.Do(G, SetPriority([]int{1, 2, 6}[n-1]), Lock(U+1)) // as much as the owner had inherited
 			g.Do(H, SetPriority(8), LockFor(n-1))
 			g.Elapse()
 		}
@@ -163,4 +167,36 @@ func harts() {
 		g.Make(meetings[i].first...)
 		g.Meet(meetings[i].then...)
 	})
+}
+
+// long has a priority pass along a chain that is too long for a script, and taken back.
+func long() {
+	const links, urgent = 60, 7
+	var mutexes [links]sys.Mutex
+	var owners [links]sys.Process
+	hold := sys.CreateSem("hold", 0)
+	for i := range links {
+		mutexes[i] = sys.CreateMutex(fmt.Sprint("m", i+1))
+		owners[i] = judge.Arrive(fmt.Sprint("P", i+1), func() {
+			if mutexes[i].Lock(); i == 0 {
+				hold.Wait()
+			} else {
+				mutexes[i-1].LockFor(sys.Forever)
+			}
+		})
+	}
+	want := func(priority int, when string) {
+		for i, p := range owners {
+			_, effective := p.Priority()
+			judge.Require(effective == priority, "%s, the owner %d links from its end runs at priority %d, and should at %d", when, links-i, effective, priority)
+		}
+	}
+	judge.Arrive("urgent", func() { sys.SetPriority(urgent); mutexes[links-1].LockFor(sys.Forever) })
+	want(urgent, "when an urgent process waits at the end of a chain")
+	mutexes[links-1].Delete()
+	want(0, "when the urgent waiter at the end of a chain has gone")
+	for _, m := range mutexes[:links-1] {
+		m.Delete()
+	}
+	hold.Signal()
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func main() {
-	judge.Main(judge.Scenarios{"count": count, "wait": wait, "errors": refusals, "harts": harts, "load": load})
+	judge.Main(judge.Scenarios{"count": count, "wait": wait, "errors": refusals, "harts": harts, "load": load, "bounds": bounds})
 }
 
 // play gives a script three of the bells, and afterwards leaves them as they were.
@@ -65,7 +65,8 @@ func refusals() {
 			{"Await(%d, 0)", func() { sys.Await(bell, 0) }}, {"Await(0, %d)", func() { sys.Await(0, bell) }},
 		} {
 			name := fmt.Sprintf(c.name, bell)
-			judge.Require(Attempt(c.make) != Returned, "%s returned, and should have panicked with an error", name)
+			result := Attempt(c.make)
+			judge.Require(result != Returned && result != NoError, "%s has %s, and should have panicked with an error", name, result)
 			judge.Require(sys.Rings(0) == 1, "%s changed the rings of bell 0", name)
 		}
 	}
@@ -96,7 +97,7 @@ func harts() {
 
 // load has a crowd wait, through collections, for all the rings of two ringers.
 func load() {
-	const crowd, rounds, many = 60, 5, 300
+	const crowd, rounds = 60, 5
 	var heard [2]atomic.Int32
 	for i := range crowd {
 		p := judge.Spawn(fmt.Sprint("P", i+1), func() {
@@ -124,13 +125,11 @@ func load() {
 		judge.Require(heard[bell].Load() == crowd*rounds/2 && sys.Rings(bell) == 0,
 			"of %d rings of bell %d, %d were taken and %d are left", crowd*rounds/2, bell, heard[bell].Load(), sys.Rings(bell))
 	}
-	for range many {
-		sys.Ring(7)
-	}
-	judge.Require(sys.Rings(7) == many, "after %d rings, Rings returned %d", many, sys.Rings(7))
-	for range many {
-		sys.Await(7, 7)
-	}
+}
+
+// bounds tries what a small type or a bound that only the stub checks would get wrong.
+func bounds() {
+	inOrder()
 	silence := func() {
 		for bell := range int(Objects) {
 			for range min(sys.Rings(bell), 4) {
@@ -141,4 +140,32 @@ func load() {
 	for _, c := range AddedCalls() {
 		Probe(c, uintptr(Objects), silence, sys.Ring)
 	}
+	const more = 1<<16 + 1
+	kept := sys.Rings(7)
+	for range more {
+		sys.Ring(7)
+	}
+	judge.Require(sys.Rings(7) == kept+more, "after %d rings more than %d, Rings returned %d", more, kept, sys.Rings(7))
+}
+
+// inOrder has three processes wait again and again, and each ring go to the one that has waited longest.
+func inOrder() {
+	const bell, turns = 2, 300
+	var last atomic.Int32
+	var waiters [3]sys.Process
+	for i := range waiters {
+		waiters[i] = judge.Arrive(fmt.Sprint("waiter", i+1), func() {
+			for range turns / len(waiters) {
+				sys.Await(bell, bell)
+				last.Store(int32(i))
+			}
+		})
+	}
+	for turn := range turns {
+		sys.Ring(bell)
+		judge.Settle()
+		due := turn % len(waiters)
+		judge.Require(int(last.Load()) == due, "ring %d went to %v, though %v had waited longer", turn+1, waiters[last.Load()], waiters[due])
+	}
+	judge.Join()
 }
