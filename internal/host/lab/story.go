@@ -54,6 +54,11 @@ var (
 // tell puts an explored failure into a line and a story.
 func tell(found *explore.Result, width int) (summary, story string) {
 	summary, ending := needless.ReplaceAllString(found.Message, ""), needless.ReplaceAllString(found.Ending, "")
+	for _, w := range found.Waiting {
+		if !w.At.Own && strings.HasSuffix(w.Doing, "WaitFor("+w.Who+")") {
+			ending = strings.Replace(ending, "  "+w.Who+" "+w.Doing+"\n", "", 1) // it rests between calls
+		}
+	}
 	var parts []string
 	switch quoted := quotedLine.FindAllStringSubmatch(ending, -1); {
 	case len(quoted) == 1 && (found.Verdict == explore.Panic || strings.Contains(summary, "loops without end")):
