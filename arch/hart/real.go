@@ -42,7 +42,12 @@ func Enable(which riscv64.Interrupts) { riscv64.Enable(which) }
 func Pending() riscv64.Interrupts { return riscv64.Pending() }
 
 // WaitInterrupt sleeps until an enabled interrupt is pending.
-func WaitInterrupt() { riscv64.WaitInterrupt() }
+func WaitInterrupt() {
+	if Pending()&riscv64.All == 0 {
+		virt.SkipIdle()
+	}
+	riscv64.WaitInterrupt()
+}
 
 // Fence denies user mode the program's own code, or allows it again.
 func Fence(on bool) { riscv64.Fence(on) }

@@ -71,6 +71,7 @@ func chooseBySeed() abi.Mover {
 		}
 		arm(nextTimer())
 		riscv64.Enable(riscv64.Timer | riscv64.External)
+		virt.SkipIdle()
 		riscv64.WaitInterrupt()
 	}
 }

@@ -21,3 +21,6 @@ func write32(addr uintptr, v uint32) { *register[uint32](addr) = v }
 
 //go:noinline
 func write64(addr uintptr, v uint64) { *register[uint64](addr) = v }
+
+//go:noinline
+func read64(addr uintptr) uint64 { return *register[uint64](addr) }

@@ -34,6 +34,7 @@ type sweep struct {
 	*image.Image
 	output string
 	hit    map[abi.Addr]int
+	times  int64 // of all its events, summed
 }
 
 const unseeded = 0
@@ -70,10 +71,10 @@ func runOn(t *testing.T, img *image.Image, harts int, seed uint64, stdin string,
 }
 
 // read notes each preemption after which main ran, as it does to stop the world.
-func (s sweep) read(b *abi.TraceBuffer) {
+func (s *sweep) read(b *abi.TraceBuffer) {
 	var last abi.Addr
 	for _, e := range b.Events[:b.Len] {
-		if e.Kind == abi.EventPreempt && e.Thread != 1 {
+		if s.times += e.Time; e.Kind == abi.EventPreempt && e.Thread != 1 {
 			last = e.PC - 1
 		} else if e.Kind == abi.EventDispatch {
 			if e.Thread == 1 {
@@ -141,6 +142,14 @@ func TestStopOnTheWayIntoEachSystemCall(t *testing.T) {
 		s := run(t, 1, 1, "", kind, 3600)
 		s.wantWhole(t, "runtime.reentersyscall", 50)
 		s.wantWhole(t, "syscall.RawSyscall6", 3)
+	}
+}
+
+// Each round idles just after it has set the timer, which is where QEMU's own leap in time is not exact.
+func TestASweepRepeatsToTheInstruction(t *testing.T) {
+	t.Parallel()
+	if first, second := run(t, 1, 1, "", "calls", 1500), run(t, 1, 1, "", "calls", 1500); first.times != second.times {
+		t.Errorf("the events of two runs with one seed are %d ns apart in all", first.times-second.times)
 	}
 }
 
