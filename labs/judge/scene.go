@@ -2,6 +2,7 @@ package judge
 
 import (
 	"strconv"
+	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -73,7 +74,11 @@ func (s *Scene) object(made string) *Object {
 		o.name += strconv.Itoa(len(s.objects) / 26)
 	}
 	s.objects = append(s.objects, o)
-	remark(abi.Makes+o.name+" = "+made, false)
+	text := abi.Makes + o.name + " = " + made
+	if room := len(abi.Name{}.Bytes); len(text) > room { // a number that was cut would be another
+		text = text[:max(strings.LastIndexByte(text[:room-len(" …")], ' '), 0)] + " …"
+	}
+	remark(text, false)
 	return o
 }
 

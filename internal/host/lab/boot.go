@@ -211,11 +211,15 @@ func (t *trial) verdict() (summary, story string) {
 	}
 	story = strings.TrimPrefix(text.String(), "pvos: "+summary+"\n")
 	story, _, _ = strings.Cut(story, "\nIf it only needs longer") // a lab's limit is fixed
+	story = strings.Replace(timeLimit.ReplaceAllString(story, ""), "the kernel did not answer", "The kernel did not answer", 1)
 	if summary == plainFailure(string(firstLine)) && summary != string(firstLine) {
 		return summary, story // the check's own stack would say nothing
 	}
-	return summary, t.traceback() + story
+	return summary, strings.TrimPrefix(t.traceback(), summary+"\n\n") + story
 }
+
+// The summary has given the limit, and in instructions.
+var timeLimit = regexp.MustCompile(`^pvos: timeout: the program had not ended after \S+[.,] (and )?`)
 
 // stuckAt returns the student's line at which a frozen hart stands, as the start of a sentence.
 func (t *trial) stuckAt() string {

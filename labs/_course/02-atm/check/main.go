@@ -14,7 +14,7 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"balance": judge.Generated(func(s *judge.Scene) {
-			b := open(s, s.Between(1, 2), 5000, false)
+			b := open(s, s.Between(1, 2), judge.Pick(s, 5000, 5000, 5000, 1<<60+1), false)
 			b.play(func() { b.do(judge.Pick(s, "Deposit", "Withdraw", "Balance"), b.any(1)) })
 		}),
 		"overdraft": judge.Generated(func(s *judge.Scene) {
@@ -78,10 +78,13 @@ func open(s *judge.Scene, n, least int, apart bool) *branch {
 	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n <= 5 && s.OneIn(5)
 	for i := range n {
 		next := number(first + i*gap)
+		at := s.Intn(i + 1)
 		if extreme {
 			next = extremes[i]
+		} else if n > len(extremes) { // by any modulus up to 6n, some other number is the same as the first
+			next, at = number(first+i*(i+n)*(i+2*n)*(i+3*n)*(i+4*n)*(i+5*n)), max(at, min(i, 1))
 		}
-		b.numbers = slices.Insert(b.numbers, s.Intn(i+1), next)
+		b.numbers = slices.Insert(b.numbers, at, next)
 	}
 	for i, n := range b.numbers {
 		balance := least + judge.Pick(s, 0, 30, 50, 100, 100)

@@ -84,6 +84,9 @@ func capacity(s *judge.Scene) {
 	// A large buffer is filled and emptied twice, and then a small one has many waiters.
 	const size = 1100
 	p := newPipe(s, size, false)
+	for i := range 2 * s.Between(1, 9) { // so that a ring does not start at its start
+		s.Do("ann", p.call(i%2 == 0))
+	}
 	for round := range 4 {
 		for range size + 1 {
 			s.Do(judge.Name(round%2), p.call(round%2 == 0))

@@ -19,7 +19,11 @@ func main() {
 				s.Moves, s.Pace = 3*s.Many, judge.Rush
 				play(s, s.Many, 3)
 			} else if s.Lasting {
-				play(s, s.Between(3, 5), s.Moves)
+				moves := s.Moves
+				for _, n := range []int{1, 2, s.Between(3, 5)} {
+					s.Moves = moves * (n + 1) / 10
+					play(s, n, s.Moves)
+				}
 			} else {
 				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
 			}

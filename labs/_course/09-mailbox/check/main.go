@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	mailbox "lab"
 
@@ -47,7 +48,8 @@ func anyone(s *judge.Scene) func(bool) string { return func(bool) string { retur
 // someTopics returns n topics, which may be much alike.
 func someTopics(s *judge.Scene, n int) []string {
 	plain := []string{"news", "sport", "jobs"}
-	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
+	long := strings.Repeat("building/floor/", 3)
+	return judge.Pick(s, plain, plain, []string{long + "a", long + "b", long}, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
 }
 
 type office struct {

@@ -141,6 +141,11 @@ func equals() {
 	even(compete(1600, []string{"a", "!x", "!y"}), "!x", "!y")
 	even(compete(1600, ordinary), ordinary...) // on three used TCBs and two new ones
 	even(compete(4000, []string{"!x", "a", "b", "c"}), "a", "b", "c")
+	many := crowd("q", 12)
+	h := compete(4000, append(many, "!x"))
+	for _, name := range many { // each has few turns, so only a gross difference counts
+		judge.Require(h.count(name)*len(many) >= h.count(many...)/4, "%s got %d turns, and the %d ordinary processes together %d", name, h.count(name), len(many), h.count(many...))
+	}
 	even(compete(1200, urgent[:3], urgent[3]), urgent...)
 	even(compete(1200, ordinary[:2], ordinary[2]), ordinary[:3]...)
 }
