@@ -14,7 +14,11 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"balance": judge.Generated(func(s *judge.Scene) {
-			b := open(s, s.Between(1, 2), judge.Pick(s, 5000, 5000, 5000, 1<<60+1), false)
+			least := 5000
+			if s.Moves > 12 && s.OneIn(2) {
+				least = 1<<60 + 1
+			}
+			b := open(s, s.Between(1, 2), least, false)
 			b.play(func() { b.do(judge.Pick(s, "Deposit", "Withdraw", "Balance"), b.any(1)) })
 		}),
 		"overdraft": judge.Generated(func(s *judge.Scene) {
@@ -75,7 +79,7 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 func open(s *judge.Scene, n, least int, apart bool) *branch {
 	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Swells}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
-	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n <= 5 && s.OneIn(5)
+	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
 	for i := range n {
 		next := number(first + i*gap)
 		at := s.Intn(i + 1)

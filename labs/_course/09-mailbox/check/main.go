@@ -48,8 +48,10 @@ func anyone(s *judge.Scene) func(bool) string { return func(bool) string { retur
 // someTopics returns n topics, which may be much alike.
 func someTopics(s *judge.Scene, n int) []string {
 	plain := []string{"news", "sport", "jobs"}
-	long := strings.Repeat("building/floor/", 3)
-	return judge.Pick(s, plain, plain, []string{long + "a", long + "b", long}, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
+	if long := strings.Repeat("building/floor/", 3); s.Moves > 10 && s.OneIn(6) {
+		return []string{long + "a", long + "b", long}[:n]
+	}
+	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
 }
 
 type office struct {
