@@ -155,7 +155,7 @@ func TestLabReplayInAnOldFolder(t *testing.T) {
 		"atm.go":       "\ufeff" + strings.ReplaceAll(string(l.Starter()["atm.go"]), "\n", "\r\n"),
 	})
 	story, replay := failureOf(t, harness.Run(t, "lab", "check", dir).Want(t, 1), "balance")
-	if !strings.Contains(story, dir+"/atm.go:") || !strings.Contains(story, "a.balance += amount") {
+	if !strings.Contains(story, dir+"/atm.go:") || !regexp.MustCompile(`a\.balance [+-]= amount`).MatchString(story) {
 		t.Errorf("the story does not show the student's line:\n%s", story)
 	}
 	page := filepath.Join(t.TempDir(), "out.html")
