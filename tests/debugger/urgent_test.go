@@ -38,7 +38,8 @@ func TestDebugRepeatsOnHartsThatTakeTurns(t *testing.T) {
 	}
 	r := look()
 	harness.WantInOrder(t, r, []string{"Plato <- has the turn", "Hypatia <- has the turn", "Confucius <- has the turn", "fork1 0 ()"})
-	noise := regexp.MustCompile(`(?m)^.* holds .*\n`) // the program's output may come before gdb's, or after
+	// The program's output may come before gdb's, or after; and QEMU may go before it has answered the kill.
+	noise := regexp.MustCompile(`(Plato|Hypatia|Confucius) holds fork\d and wants fork\d\n|\[Inferior .* killed\]\n`)
 	if again := look(); noise.ReplaceAllString(again.Stdout, "") != noise.ReplaceAllString(r.Stdout, "") {
 		t.Errorf("at first %v\nand then %v", r, again)
 	}
