@@ -20,9 +20,9 @@ func main() {
 				play(s, s.Many, 3)
 			} else if s.Lasting {
 				moves := s.Moves
-				for _, n := range []int{1, 2, s.Between(3, 5)} {
-					s.Moves = moves * (n + 1) / 10
-					play(s, n, s.Moves)
+				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}} {
+					s.Moves = moves * part.tenths / 10
+					play(s, part.n, s.Moves)
 				}
 			} else {
 				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
