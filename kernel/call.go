@@ -52,7 +52,7 @@ func call(h *sched.Hart, a abi.Handle, b uint64, pointer, _ abi.Addr, c abi.Call
 func exploredCall(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call) abi.Result {
 	explore.Call(h, a, b, pointer, site, c)
 	r := call(h, a, b, pointer, site, c)
-	explore.Returned(h, a, b, pointer, c, r)
+	explore.Returned(h, a, b, pointer, site, c, r)
 	return r
 }
 

@@ -32,3 +32,6 @@ const (
 	Makes  = "makes "  // an object's name, " = " and how it was made
 	Blames = "blames " // the number, from 1, of the event that breaks a rule
 )
+
+// PileUp starts the judge's word on a scenario that has left too many semaphores behind.
+const PileUp = "semaphores pile up"

@@ -56,7 +56,7 @@ func isStep(c abi.Call) bool {
 }
 
 // Returned logs the result of a call that did not block.
-func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call, r abi.Result) {
+func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.Call, r abi.Result) {
 	if run.called != 0 {
 		entry(run.called - 1).Value = uint64(r)
 	}
@@ -70,7 +70,7 @@ func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Cal
 		current(h).progress()
 		changed(current(h), anyCall, anyCall)
 	case (c == abi.CallCreateSem || c == abi.CallCreateMutex || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
-		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), Value: uint64(r)})
+		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), PC: site, Value: uint64(r)})
 		recordName(pointer, b)
 	}
 }

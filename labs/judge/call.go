@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pvos/internal/abi"
 	"pvos/sys"
 )
 
@@ -64,26 +65,26 @@ func (c *Call) Callback(name string, arg any) {
 	c.callback = name + "(" + show(arg) + ")"
 	c.callbacks++
 	Require(c.callbacks == 1, "%s's %v called %s a second time", c.Who(), c, name)
-	remark(c.callback+" begins", false)
+	tell(c.callback+" begins", false)
 	s.record(Event{Kind: Begins, Call: c, Value: arg})
 	if c.slow {
 		c.gate, c.held = s.semaphore("slow "+name), true
 		s.await(c.gate)
 		s.discard(c.gate)
 	}
-	remark(c.callback+" ends", true)
+	tell(c.callback+" ends", true)
 	s.record(Event{Kind: Ends, Call: c})
 }
 
 // perform is called by the call's process.
 func (c *Call) perform() {
 	s := c.object.scene
-	remark("calls "+c.text, true)
+	tell("calls "+c.text, true)
 	c.burst = s.lulls
 	s.record(Event{Kind: Called, Call: c})
 	result := c.run(c)
 	c.returned = s.lulls + 1
-	remark(strings.TrimSpace(c.text+" returns "+show(result)), false)
+	tell(strings.TrimSpace(c.text+" returns "+show(result)), false)
 	s.record(Event{Kind: Returns, Call: c, Value: result})
 }
 
@@ -137,7 +138,17 @@ func show(v any) string {
 	return fmt.Sprint(v)
 }
 
-// remark puts a row in the explorer's story. If it is a step, the others may run first.
+// tell puts a row in the explorer's story. If it is a step, the others may run first.
+// What is too long loses its middle, since the end says what came of it.
+func tell(text string, step bool) {
+	const gap, end = "…", 24
+	if room := len(abi.Name{}.Bytes); len(text) > room {
+		text = strings.ToValidUTF8(text[:room-len(gap)-end]+gap+text[len(text)-end:], "")
+	}
+	remark(text, step)
+}
+
+// remark is logged, because the explorer has a probe on it.
 //
 //go:noinline
 func remark(text string, step bool) {}

@@ -121,7 +121,7 @@ func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = false
 	// A pool, or a few for each call under way, does not pile up.
 	Require(!s.Lasting || least <= most+3*len(names),
-		"semaphores pile up: there were at most %d early in a long run, and at least %d late in it; "+
+		abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+
 			"the kernel's table is finite, so Delete each one that has done its work", most, least)
 
 	if wind == nil {

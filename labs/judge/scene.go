@@ -2,7 +2,6 @@ package judge
 
 import (
 	"strconv"
-	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -74,11 +73,7 @@ func (s *Scene) object(made string) *Object {
 		o.name += strconv.Itoa(len(s.objects) / 26)
 	}
 	s.objects = append(s.objects, o)
-	text := abi.Makes + o.name + " = " + made
-	if room := len(abi.Name{}.Bytes); len(text) > room { // a number that was cut would be another
-		text = text[:max(strings.LastIndexByte(text[:room-len(" …")], ' '), 0)] + " …"
-	}
-	remark(text, false)
+	tell(abi.Makes+o.name+" = "+made, false)
 	return o
 }
 
@@ -212,7 +207,7 @@ func (s *Scene) judge() {
 		}
 		if fault := o.explain(); fault != nil {
 			if fault.number != 0 { // the story should end there
-				remark(abi.Blames+strconv.Itoa(fault.number), false)
+				tell(abi.Blames+strconv.Itoa(fault.number), false)
 			}
 			Require(false, "%v", fault)
 		}

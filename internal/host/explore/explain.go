@@ -19,13 +19,15 @@ type Style struct {
 	Width int // in characters; 0 is 80
 	Rows  int // the most that the table has, the last ones; 0 is 20
 
-	// Hide picks the code that only keeps a check's books. Its steps are left out
-	// of the table, as are all that are not at a line of the program's.
+	// Hide picks the code that only keeps a check's books. Its steps and its lines are
+	// left out, as is whoever waits there or at no line of the program's.
 	Hide func(image.Location) bool
 
 	// Until is for a check that finds a fault only later. Given the remarks, it says
 	// how many belong to the story, which then ends with the last of those.
 	Until func([]Remark) int
+
+	FixedSteps bool // the reader cannot raise Options.Steps
 }
 
 // An Explanation is a failure in words.
@@ -37,6 +39,14 @@ type Explanation struct {
 
 	Remarks []Remark // of a lab's check, up to the failure
 	Waiting []Wait   // all who were blocked or suspended in the end
+	Hoard   Hoard
+}
+
+// A Hoard is the line that has made the most semaphores that were never deleted.
+type Hoard struct {
+	At     image.Location
+	Source string
+	Count  int
 }
 
 // A Remark is what a lab's check has said for one of its processes.
@@ -87,7 +97,27 @@ func (t *teller) explain() (e Explanation) {
 	e.Table = t.table(end, len(e.Remarks))
 	e.Story = strings.TrimPrefix(e.Table+"\n"+e.Ending, "\n")
 	e.Waiting = t.waits(slices.DeleteFunc(t.unfinished(), func(id abi.Actor) bool { return !t.actors[id].blocked && !t.actors[id].suspended }))
+	e.Hoard = t.hoard()
 	return e
+}
+
+func (t *teller) hoard() (most Hoard) {
+	deleted := map[abi.Addr]bool{}
+	for _, s := range t.steps[1:] {
+		if e := s.first(); isCall(e, abi.CallDeleteSem) {
+			deleted[e.Addr] = true
+		}
+	}
+	kept := map[abi.Addr]int{}
+	for _, n := range t.named {
+		if n.by != abi.CallCreateSem || deleted[n.handle] {
+			continue
+		}
+		if kept[n.site]++; kept[n.site] > most.Count && t.shown(t.locate(n.site)) {
+			most = Hoard{t.locate(n.site), t.source(t.locate(n.site)), kept[n.site]}
+		}
+	}
+	return most
 }
 
 // remarksTold returns the story's remarks, and its last step.
@@ -127,9 +157,9 @@ func (t *teller) sentence(depth int, text string) string {
 	return wrap(text, t.Width, indent, indent+margin)
 }
 
-// quote returns a line of the program, indented, or nothing if it is a library's.
+// quote returns a line of the program, indented, or nothing if it is a library's or hidden.
 func (t *teller) quote(at image.Location) string {
-	if !at.Own {
+	if !t.shown(at) {
 		return ""
 	}
 	place := fmt.Sprintf("      %v:  ", at)
@@ -179,7 +209,7 @@ func (t *teller) race() (message, ending string) {
 	message = fmt.Sprintf("data race on %s: %s", name, strings.Join(sides, ", and "))
 	ending = t.sentence(0, "Nothing orders these two accesses to "+name+":") + ending
 	if crash := crashLine.FindString(t.stderr); crash != "" {
-		ending += t.sentence(0, "This schedule goes on to fail: "+display.Text(crash))
+		ending += t.sentence(0, "This schedule goes on to fail: "+t.crash(crash))
 	}
 	return message, ending
 }
@@ -196,6 +226,17 @@ var (
 	frameLine = regexp.MustCompile(`(?m)^\t(.+):(\d+)( \+0x.*)?$`)
 )
 
+// AssertionFailed is what Go and sys.Assert put before the words of a failure.
+const AssertionFailed = "panic: assertion failed: "
+
+// crash words the line with which the program died. A check's own words stand alone.
+func (t *teller) crash(line string) string {
+	if t.Hide != nil {
+		line = strings.TrimPrefix(line, AssertionFailed)
+	}
+	return display.Text(line)
+}
+
 func (t *teller) panic() (message, ending string) {
 	at := crashLine.FindStringIndex(t.stderr)
 	switch {
@@ -204,7 +245,7 @@ func (t *teller) panic() (message, ending string) {
 	case at == nil:
 		return fmt.Sprintf("the program exited with status %d", t.status), ""
 	}
-	message = display.Text(t.stderr[at[0]:at[1]])
+	message = t.crash(t.stderr[at[0]:at[1]])
 	who := "a goroutine"
 	if t.ender != abi.ClockActor && int(t.ender) < len(t.actors) {
 		who = t.name(t.ender)
@@ -251,25 +292,33 @@ func (t *teller) blockage() (message, ending string) {
 		ending = "After main has returned, these are blocked for ever" + strings.TrimPrefix(ending, "In the end")
 	}
 	if t.endless() {
-		ending += t.sentence(0, fmt.Sprintf("Others ran on for %d steps, and none of those ended the wait. If it only needs more, raise -steps.", t.last()))
+		ending += t.sentence(0, fmt.Sprintf("Others ran on for %d steps, and none of those ended the wait%s.", t.last(), t.unlessLonger()))
 	}
 	return message, ending
+}
+
+// unlessLonger is the doubt that goes with a verdict at a bound.
+func (t *teller) unlessLonger() string {
+	if t.FixedSteps {
+		return ""
+	}
+	return " (if it only needs longer, raise -steps)"
 }
 
 func (t *teller) livelock() (message, ending string) {
 	if t.ending == abi.EndRunaway {
 		entries := t.steps[t.last()].entries
 		e := entries[len(entries)-1]
-		return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared (if it only needs longer, raise -steps)", t.name(e.Actor)),
+		return fmt.Sprintf("livelock: %s loops without end, and touches nothing shared%s", t.name(e.Actor), t.unlessLonger()),
 			t.sentence(0, "Then "+t.name(e.Actor)+" runs on for ever.") + t.quote(t.locate(e.PC))
 	}
 	switch t.ending {
 	case abi.EndSpinning:
 		message = "livelock: all who can run only spin, on something that nobody will change"
 	case abi.EndTicking:
-		message = fmt.Sprintf("livelock: no end within %d steps, which only wait for the clock again and again (if it only needs more, raise -steps)", t.last())
+		message = fmt.Sprintf("livelock: no end within %d steps, which only wait for the clock again and again%s", t.last(), t.unlessLonger())
 	default:
-		message = fmt.Sprintf("livelock: no end within %d steps, though everyone had turns (if it only needs more, raise -steps)", t.setup.steps)
+		message = fmt.Sprintf("livelock: no end within %d steps, though everyone had turns%s", t.setup.steps, t.unlessLonger())
 	}
 	return message, t.inTheEnd(t.waits(t.unfinished())) + t.cycles()
 }

@@ -131,11 +131,14 @@ func (t *teller) usesOf(address abi.Addr) []abi.Entry {
 	return t.uses[address]
 }
 
-// variable names what an entry acts on, or returns "". Where its line offers several
-// names, other lines that use the same address decide, or else the order of the code.
-func (t *teller) variable(e abi.Entry) string {
+// variable names what an entry acts on, or returns "".
+func (t *teller) variable(e abi.Entry) string { return t.subject(e).Text }
+
+// subject returns what an entry acts on, if that is known. Where its line offers several,
+// other lines that use the same address decide, or else the order of the code.
+func (t *teller) subject(e abi.Entry) subject.Subject {
 	offered := t.candidates(e)
-	var elsewhere string
+	var elsewhere subject.Subject
 	if len(offered) != 1 || offered[0].Text == "" {
 		for _, other := range t.usesOf(e.Addr) {
 			// A struct and its first field have one address.
@@ -144,7 +147,7 @@ func (t *teller) variable(e abi.Entry) string {
 			}
 			known := t.candidates(other)
 			if one := t.inOrder(other, known); one.Text != "" {
-				known, elsewhere = []subject.Subject{one}, cmp.Or(elsewhere, one.Text)
+				known, elsewhere = []subject.Subject{one}, cmp.Or(elsewhere, one)
 			}
 			fitting := slices.DeleteFunc(slices.Clone(offered), func(s subject.Subject) bool {
 				return s.Text == "" || !slices.ContainsFunc(known, func(k subject.Subject) bool { return k.Key == s.Key })
@@ -155,10 +158,13 @@ func (t *teller) variable(e abi.Entry) string {
 			}
 		}
 	}
-	if name := cmp.Or(t.inOrder(e, offered).Text, elsewhere, t.global(e.Addr)); name != "" {
-		return display.Text(name)
+	for _, s := range []subject.Subject{t.inOrder(e, offered), elsewhere, {Text: t.global(e.Addr)}} {
+		if s.Text != "" {
+			s.Text = display.Text(s.Text)
+			return s
+		}
 	}
-	return ""
+	return subject.Subject{}
 }
 
 // inOrder picks a line's only name, or the n-th for its n-th access if there are as many of each.

@@ -74,7 +74,7 @@ func (p *parser) name(e *abi.Entry, name abi.Name) {
 		e.Value, p.remarks = uint64(len(p.remarks)), append(p.remarks, name)
 		return
 	}
-	p.named = append(p.named, named{abi.Call(e.Size), abi.Addr(e.Value), name})
+	p.named = append(p.named, named{abi.Call(e.Size), e.PC, abi.Addr(e.Value), name})
 	if abi.Call(e.Size) == abi.CallCreateSem {
 		p.passes[abi.Addr(e.Value)] = &passes{initial: int(e.Addr)}
 	}

@@ -36,8 +36,8 @@ func newProfile(image *abi.Header, r *run, earlier *profile) *profile {
 	}
 	things := map[thing]*use{}
 	for _, s := range r.steps[1:] {
-		e := s.first()
-		if e.Op.IsPlain() && !p.racy.Has(p.image.Site(e.PC)) {
+		site := p.image.Site(s.first().PC)
+		if s.first().Op.IsPlain() && !p.racy.Has(site) {
 			continue
 		}
 		p.choices++
@@ -54,8 +54,8 @@ func newProfile(image *abi.Header, r *run, earlier *profile) *profile {
 		if u.counts[s.actor]++; u.counts[s.actor] == 1 {
 			u.actors++
 		}
-		if u.written = u.written || t.writes; !slices.Contains(u.sites, p.image.Site(e.PC)) {
-			u.sites = append(u.sites, p.image.Site(e.PC))
+		if u.written = u.written || t.writes; !slices.Contains(u.sites, site) {
+			u.sites = append(u.sites, site)
 		}
 	}
 	for _, t := range slices.Sorted(maps.Keys(things)) {

@@ -84,6 +84,7 @@ type run struct {
 // named is a name that the program gave to something of the kernel's.
 type named struct {
 	by     abi.Call
+	site   abi.Addr
 	handle abi.Addr
 	name   abi.Name
 }

@@ -237,8 +237,9 @@ func (t *teller) access(verb string, e abi.Entry) string {
 	if width == 1 {
 		width = t.program.AccessWidth(e.PC, e.Op == abi.OpWrite)
 	}
-	name, number := t.variable(e), ""
-	if shift := 64 - 8*width; width > 0 && width <= 8 && e.Flags&abi.OfMap == 0 && (e.Size == 1 || e.Op > abi.OpWrite) {
+	what := t.subject(e)
+	name, number := what.Text, ""
+	if shift := 64 - 8*width; !what.Opaque && width > 0 && width <= 8 && e.Flags&abi.OfMap == 0 && (e.Size == 1 || e.Op > abi.OpWrite) {
 		if v := int64(e.Value) << shift >> shift; -1<<30 < v && v < 1<<30 {
 			number = fmt.Sprint(v)
 		}

@@ -72,6 +72,10 @@ func (t *teller) waits(ids []abi.Actor) (waits []Wait) {
 		}
 		waits = append(waits, w)
 	}
+	hidden := func(w Wait) bool { return t.Hide != nil && !t.shown(w.At) }
+	if shown := slices.DeleteFunc(slices.Clone(waits), hidden); len(shown) > 0 {
+		return shown
+	}
 	return waits
 }
 

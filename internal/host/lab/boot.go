@@ -12,6 +12,7 @@ import (
 
 	"pvos/internal/abi"
 	"pvos/internal/display"
+	"pvos/internal/host/explore"
 	"pvos/internal/host/fault"
 	"pvos/internal/host/image"
 	"pvos/internal/host/job"
@@ -188,8 +189,6 @@ func (t *trial) overran() bool {
 // verdict says what went wrong, if anything, and tells the story.
 func (t *trial) verdict() (summary, story string) {
 	o := &t.outcome
-	var text strings.Builder
-	report.Write(&text, t.img, o)
 	caller, _ := t.img.SymbolAt(o.Exit.Caller - 1)
 	firstLine, _, _ := bytes.Cut(bytes.TrimSpace(t.stderr), []byte("\n"))
 	switch {
@@ -209,17 +208,12 @@ func (t *trial) verdict() (summary, story string) {
 	case t.overran():
 		summary = fmt.Sprintf("it is too slow: the run took more than %d million instructions' time", t.limit*3/4/1e6)
 	}
-	story = strings.TrimPrefix(text.String(), "pvos: "+summary+"\n")
-	story, _, _ = strings.Cut(story, "\nIf it only needs longer") // a lab's limit is fixed
-	story = strings.Replace(timeLimit.ReplaceAllString(story, ""), "the kernel did not answer", "The kernel did not answer", 1)
+	story = report.Details(t.img, o)
 	if summary == plainFailure(string(firstLine)) && summary != string(firstLine) {
 		return summary, story // the check's own stack would say nothing
 	}
 	return summary, strings.TrimPrefix(t.traceback(), summary+"\n\n") + story
 }
-
-// The summary has given the limit, and in instructions.
-var timeLimit = regexp.MustCompile(`^pvos: timeout: the program had not ended after \S+[.,] (and )?`)
 
 // stuckAt returns the student's line at which a frozen hart stands, as the start of a sentence.
 func (t *trial) stuckAt() string {
@@ -251,5 +245,5 @@ func (t *trial) traceback() string {
 
 // plainFailure strips what Go and sys.Assert put before a check's own words.
 func plainFailure(message string) string {
-	return strings.TrimPrefix(message, "panic: assertion failed: ")
+	return strings.TrimPrefix(message, explore.AssertionFailed)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/explore"
@@ -23,7 +24,7 @@ const (
 func storyStyle(o Options) explore.Style {
 	checks := filepath.Join(o.Dir, checkDir)
 	return explore.Style{
-		Width: o.Width - len(indent), Rows: mostSteps, Until: untilBlamed,
+		Width: o.Width - len(indent), Rows: mostSteps, Until: untilBlamed, FixedSteps: true,
 		Hide: func(at image.Location) bool { return filepath.Dir(at.File) == checks },
 	}
 }
@@ -44,20 +45,14 @@ func untilBlamed(remarks []explore.Remark) int {
 	return len(remarks)
 }
 
-var (
-	// Advice that does not apply, for a lab's bound is fixed, and what concerns only the checks.
-	needless = regexp.MustCompile(`(?m) \(if it only needs \w+, raise\s+-steps\)|panic: assertion failed: |^  main gets no further\n|^ +(.*/)?` + checkDir + `/\w+\.go:\d+:  .*\n`)
-
-	quotedLine = regexp.MustCompile(`(?m)^ +(.+\.go:\d+):  .*\n`)
-)
+var quotedLine = regexp.MustCompile(`(?m)^ +(.+\.go:\d+):  .*\n`)
 
 // tell puts an explored failure into a line and a story.
 func tell(found *explore.Result, width int) (summary, story string) {
-	summary, ending := needless.ReplaceAllString(found.Message, ""), needless.ReplaceAllString(found.Ending, "")
-	for _, w := range found.Waiting {
-		if !w.At.Own && strings.HasSuffix(w.Doing, "WaitFor("+w.Who+")") {
-			ending = strings.Replace(ending, "  "+w.Who+" "+w.Doing+"\n", "", 1) // it rests between calls
-		}
+	summary, ending := found.Message, found.Ending
+	if most := found.Hoard; strings.HasPrefix(summary, abi.PileUp) && most.Count > 0 {
+		return fmt.Sprintf("%v: %s", most.At, summary),
+			fmt.Sprintf("This line has made %d that are still there:\n  %v:  %s\n", most.Count, most.At, most.Source)
 	}
 	var parts []string
 	switch quoted := quotedLine.FindAllStringSubmatch(ending, -1); {
@@ -71,7 +66,7 @@ func tell(found *explore.Result, width int) (summary, story string) {
 	table := found.Table
 	if first, rest, _ := strings.Cut(table, ")\n"); strings.Contains(first, "left out") {
 		if table = "The last steps:\n" + rest; len(found.Remarks) > 0 {
-			parts = append(parts, "The calls:\n"+history(found.Remarks, width))
+			parts = append(parts, "The calls:\n"+history(found.Remarks, summary, width))
 		}
 	}
 	parts = slices.DeleteFunc(append(parts, table, ending), func(part string) bool { return part == "" })
@@ -80,21 +75,25 @@ func tell(found *explore.Result, width int) (summary, story string) {
 
 // history lists what the judge remarked: the objects, and the last calls on them.
 // A line holds what one process did with no other in between, and a call that
-// returned within it is just written, with its result.
-func history(remarks []explore.Remark, width int) string {
+// returned within it is just written, with its result. The last call of each
+// process that the summary names is there, however long ago it was.
+func history(remarks []explore.Remark, summary string, width int) string {
 	type line struct {
 		who   string
 		deeds []string
 	}
 	var made []string
 	var lines []line
-	names := 0
+	names, lastCall := 0, map[string]int{} // its line
 	for _, r := range remarks {
 		if object, ok := strings.CutPrefix(r.Text, abi.Makes); ok {
 			made = append(made, object)
 			continue
 		} else if len(lines) == 0 || lines[len(lines)-1].who != r.Who {
 			lines, names = append(lines, line{who: r.Who}), max(names, len(r.Who))
+		}
+		if strings.HasPrefix(r.Text, "calls ") {
+			lastCall[r.Who] = len(lines) - 1
 		}
 		deeds := &lines[len(lines)-1].deeds
 		if n := len(*deeds) - 1; n >= 0 {
@@ -119,11 +118,16 @@ func history(remarks []explore.Remark, width int) string {
 	if len(made) > 0 {
 		fmt.Fprintf(&b, "  %s\n", keepEnd("on "+strings.Join(made, ", "), width-2))
 	}
-	if skipped := len(lines) - mostCalls; skipped > 1 {
-		lines = lines[skipped:]
-		b.WriteString("  …\n")
-	}
-	for _, l := range lines {
+	named := strings.FieldsFunc(summary, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	skipped := false
+	for i, l := range lines {
+		if len(lines) > mostCalls+1 && i < len(lines)-mostCalls && !(lastCall[l.who] == i && slices.Contains(named, l.who)) {
+			skipped = true
+			continue
+		} else if skipped {
+			skipped = false
+			b.WriteString("  …\n")
+		}
 		fmt.Fprintf(&b, "  %-*s  %s\n", names, l.who, keepEnd(strings.Join(l.deeds, "; "), width-names-4))
 	}
 	return b.String()

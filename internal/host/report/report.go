@@ -27,22 +27,36 @@ type program interface {
 // Write prints the kernel's messages and explains its verdict. Of a run that
 // ended in the ordinary way there is nothing to say.
 func Write(w io.Writer, img *image.Image, o *qemu.Outcome) {
-	io.WriteString(w, explain(img, o))
+	io.WriteString(w, (&report{program: img, outcome: o}).explain())
 	if o.Exit.ByKernel && o.Status == abi.StatusKernelPanic && !img.HasYours() {
 		io.WriteString(w, "\nThe fault is in the kernel, not in the program. `pvos debug` runs the kernel under gdb.\n")
 	}
+}
+
+// Details is the part of a report that is left for one who has given the verdict in
+// other words, and whose reader cannot choose the flags of the run.
+func Details(img *image.Image, o *qemu.Outcome) string {
+	return (&report{program: img, outcome: o, bare: true}).explain()
 }
 
 type report struct {
 	strings.Builder
 	program
 	outcome *qemu.Outcome
+	bare    bool // of its frame
+}
+
+// frame writes the verdict that opens a report, or the advice on flags that closes it.
+func (r *report) frame(format string, args ...any) {
+	if !r.bare {
+		r.printf(format, args...)
+	}
 }
 
 func (r *report) printf(format string, args ...any) { fmt.Fprintf(r, format, args...) }
 
-func explain(p program, o *qemu.Outcome) string {
-	r := &report{program: p, outcome: o}
+func (r *report) explain() string {
+	o := r.outcome
 	for _, message := range o.Messages {
 		if message != "" && !(isPanic(message) && o.Exit.ByKernel && o.Status == abi.StatusKernelPanic) {
 			r.printf("pvos: %s\n", strings.TrimPrefix(message, "pvos: "))
@@ -57,15 +71,15 @@ func explain(p program, o *qemu.Outcome) string {
 	case o.Status == abi.StatusDeadlock:
 		r.deadlock()
 	case o.Status == abi.StatusTimeout:
-		r.printf("pvos: timeout: the program had not ended after %v. At that moment:\n", o.Timeout)
+		r.frame("pvos: timeout: the program had not ended after %v. At that moment:\n", o.Timeout)
 		r.listing(r.survey())
-		r.printf("\nIf it only needs longer, raise -timeout.\n")
+		r.frame("\nIf it only needs longer, raise -timeout.\n")
 	}
 	return r.String()
 }
 
 func (r *report) deadlock() {
-	r.printf("pvos: deadlock: nothing can ever run again.\n")
+	r.frame("pvos: deadlock: nothing can ever run again.\n")
 	s := r.survey()
 	r.listing(s)
 	for _, cycle := range s.cycles() {
@@ -74,11 +88,11 @@ func (r *report) deadlock() {
 			r.printf("  %s %s\n", p.name, s.link(p))
 		}
 	}
-	r.printf("\nTo see how it came to this, give `pvos run` the flag -table or -trace out.html.\n")
+	r.frame("\nTo see how it came to this, give `pvos run` the flag -table or -trace out.html.\n")
 }
 
 func (r *report) kernelPanic() {
-	r.printf("pvos: %s\n", panicLine(r, r.outcome))
+	r.frame("pvos: %s\n", panicLine(r, r.outcome))
 	if fault := r.outcome.Fault; fault != nil {
 		r.backtrace(*fault)
 	}
@@ -104,15 +118,15 @@ func panicLine(p program, o *qemu.Outcome) string {
 }
 
 func (r *report) wedged() {
-	r.printf("pvos: timeout: the program had not ended after %v, and the kernel did not answer when told to stop.\n", r.outcome.Timeout)
+	r.frame("pvos: timeout: the program had not ended after %v, and the kernel did not answer when told to stop.\n", r.outcome.Timeout)
 	for _, hart := range r.outcome.Wedged {
 		r.backtrace(hart)
 	}
 	if len(r.outcome.Processes) > 0 {
 		r.listing(r.survey())
 	}
-	r.printf("\nThe kernel runs with interrupts off, so a loop in it never ends: look for a\n" +
-		"spin lock that was not released, or a queue that leads back into itself.\n")
+	r.printf("\nThe kernel runs with interrupts off, so a loop in it never ends. Look for\n" +
+		"a spin lock that was not released, or a queue that leads into itself.\n")
 }
 
 var typeArguments = regexp.MustCompile(`\[.*\]`)

@@ -67,7 +67,7 @@ func TestCycles(t *testing.T) {
 }
 
 func TestAProgramsOwnStatusIsNoVerdict(t *testing.T) {
-	if text := explain(sourceless{}, &qemu.Outcome{Status: abi.StatusDeadlock}); text != "" {
+	if text := explain(&qemu.Outcome{Status: abi.StatusDeadlock}); text != "" {
 		t.Errorf("after os.Exit(121) the report is %q", text)
 	}
 }
@@ -94,7 +94,7 @@ func TestACrowdOfGoroutinesIsOneEntry(t *testing.T) {
       called from my app/main.go:30
       started at my app/main.go:29
 `
-	if text := explain(sourceless{}, o); !strings.Contains(text, want) {
+	if text := explain(o); !strings.Contains(text, want) {
 		t.Errorf("want\n%sin\n%s", want, text)
 	}
 }
@@ -104,8 +104,10 @@ func TestADumpCutShortStillGivesTheKernelsRecords(t *testing.T) {
 	for n := range dump {
 		o := deadlockOf(1, 1)
 		o.Stacks = []byte(dump[:n])
-		if text := explain(sourceless{}, o); !strings.Contains(text, "P1 is waiting on semaphore s1") {
+		if text := explain(o); !strings.Contains(text, "P1 is waiting on semaphore s1") {
 			t.Fatalf("with %d bytes of the dump:\n%s", n, text)
 		}
 	}
 }
+
+func explain(o *qemu.Outcome) string { return (&report{program: sourceless{}, outcome: o}).explain() }

@@ -36,6 +36,7 @@ type Subject struct {
 	Text   string // as it is written; empty for memory that the line makes
 	Key    string // what other lines would call it too, such as the field's name
 	Global string // the package's variable that it is, or is a part of
+	Opaque bool   // it is known to be no integer or bool, so a word of it is no value to show
 
 	// Of a Call.
 	Verb    string // the method or function

@@ -103,6 +103,10 @@ func (w *walker) subject(kind Kind, e ast.Expr) Subject {
 	if v := w.root(e); v != nil && v.Parent() == w.pkg.Scope() {
 		s.Global = v.Name()
 	}
+	if t := w.info.TypeOf(e); t != nil && kind != Call {
+		basic, ok := t.Underlying().(*types.Basic)
+		s.Opaque = !ok || basic.Info()&(types.IsString|types.IsFloat|types.IsComplex) != 0
+	}
 	return s
 }
 
