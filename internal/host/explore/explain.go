@@ -163,7 +163,7 @@ func (t *teller) quote(at image.Location) string {
 		return ""
 	}
 	place := fmt.Sprintf("      %v:  ", at)
-	return place + clip(t.source(at), max(t.Width-length(place), leastSource)) + "\n"
+	return place + Clip(t.source(at), max(t.Width-length(place), leastSource)) + "\n"
 }
 
 func (t *teller) source(at image.Location) string {

@@ -31,7 +31,8 @@ const (
 
 func length(s string) int { return utf8.RuneCountInString(s) }
 
-func clip(s string, width int) string {
+// Clip cuts s to a width, and marks the cut.
+func Clip(s string, width int) string {
 	if length(s) <= width {
 		return s
 	}
@@ -68,14 +69,14 @@ func (t Table) Draw(width int) string {
 	var b strings.Builder
 	line := func(left string, leftWidth int, r Row) {
 		text := fmt.Sprintf("%s%-*s%s%-*s%s%s", margin, leftWidth, left, margin, place, r.Place, margin, r.Source)
-		b.WriteString(clip(strings.TrimRight(text, " "), width) + "\n")
+		b.WriteString(Clip(strings.TrimRight(text, " "), width) + "\n")
 	}
 	if span(lane)+min(source, leastSource) > room {
 		head = length(slices.MaxFunc(t.Heads, func(a, b Head) int { return cmp.Compare(length(a.Name), length(b.Name)) }).Name)
 		head = min(head, width/4)
 		action = max(min(action, room-head-len(margin)), leastSource)
 		for _, r := range t.Rows {
-			line(fmt.Sprintf("%-*s%s%s", head, clip(t.Heads[r.Lane].Name, head), margin, clip(r.Action, action)), head+len(margin)+action, r)
+			line(fmt.Sprintf("%-*s%s%s", head, Clip(t.Heads[r.Lane].Name, head), margin, Clip(r.Action, action)), head+len(margin)+action, r)
 		}
 		return b.String()
 	}
@@ -87,7 +88,7 @@ func (t Table) Draw(width int) string {
 		line(details, 0, Row{})
 	}
 	for _, r := range t.Rows {
-		line(strings.Repeat(fmt.Sprintf("%-*s", lane, "|"), r.Lane)+clip(r.Action, mostAction), span(lane), r)
+		line(strings.Repeat(fmt.Sprintf("%-*s", lane, "|"), r.Lane)+Clip(r.Action, mostAction), span(lane), r)
 	}
 	return b.String()
 }

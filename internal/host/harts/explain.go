@@ -122,9 +122,9 @@ func (a *account) lastOf() (lasts []entryIndex) {
 
 // isCall reports whether an episode is a call that a program wrote.
 func (s *scene) isCall(ep *episode) bool {
-	c := abi.Call(s.log[ep.first()].Size)
-	_, written := callNames[c]
-	return ep.call && (written || c >= abi.NumCalls)
+	e := s.log[ep.first()]
+	_, written := callNames[abi.Call(e.Size)]
+	return ep.call && (written || isAdded(e))
 }
 
 // lastEvents returns the start of the last call, and of whatever else the harts
@@ -132,7 +132,7 @@ func (s *scene) isCall(ep *episode) bool {
 func (a *account) lastEvents() (starts []entryIndex) {
 	var last *episode
 	for _, ep := range a.episodes {
-		if a.isCall(ep) || ep.call && abi.Call(a.log[ep.first()].Size) == abi.CallContinue && a.timedOut(ep) {
+		if a.isCall(ep) || ep.call && abi.Call(a.log[ep.first()].Size) == abi.CallContinue && a.locksAnObject(ep) {
 			last = ep
 		}
 	}
@@ -145,8 +145,8 @@ func (a *account) lastEvents() (starts []entryIndex) {
 	return starts[:min(len(starts), most)]
 }
 
-// timedOut reports whether an episode went to a semaphore or a mutex.
-func (a *account) timedOut(ep *episode) bool {
+// locksAnObject reports whether an episode went to a semaphore or a mutex.
+func (a *account) locksAnObject(ep *episode) bool {
 	return slices.ContainsFunc(ep.entries, func(i entryIndex) bool {
 		return a.log[i].Op == abi.TurnLocking && strings.HasPrefix(a.label(i).table, "sem.")
 	})
@@ -223,7 +223,8 @@ func (a *account) endless() {
 		if a.vitals = []entryIndex{a.within[last].first()}; a.fault == nil {
 			at = a.place(last)
 		}
-		a.within[last].entries = a.within[last].entries[:min(len(a.within[last].entries), 100)]
+		const enough = 100 // entries of the loop
+		a.within[last].entries = a.within[last].entries[:min(len(a.within[last].entries), enough)]
 	}
 	a.message = fmt.Sprintf("livelock in the kernel: a loop at %v never ends", at)
 	a.printf("The kernel runs with interrupts off, so nothing can end it:\n")

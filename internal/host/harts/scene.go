@@ -126,12 +126,19 @@ func ownerOf(made map[abi.Handle]entryIndex, slot int, at entryIndex) (owner abi
 var plumbing = []string{"lock.go", "check.go", "queue.go", "spinlock.go", "stateword.go"}
 
 // place returns the kernel's line for an entry.
-func (s *scene) place(i entryIndex) image.Location {
-	var frames []image.Location
+func (s *scene) place(i entryIndex) image.Location { return s.pick(s.frames(i)) }
+
+// frames returns the calls that led to an entry, innermost first.
+func (s *scene) frames(i entryIndex) (frames []image.Location) {
 	for _, pc := range slices.Backward(append(slices.Clip(s.callers[i]), s.log[i].PC)) {
 		frames = append(frames, s.image.Frames(pc-1)...)
 	}
-	return s.pick(frames)
+	return frames
+}
+
+func isPlumbing(f image.Location) bool {
+	return slices.Contains(plumbing, path.Base(f.File)) || strings.HasSuffix(f.Func, "cquire") || strings.HasSuffix(f.Func, "elease") ||
+		strings.HasSuffix(f.Func, "ockMutexes") || strings.HasPrefix(f.Func, "pvos/arch/") || strings.HasSuffix(f.Func, ".Self")
 }
 
 // pick returns the most telling of some frames, which are innermost first.
@@ -140,9 +147,7 @@ func (s *scene) pick(frames []image.Location) image.Location {
 		return f
 	}
 	for _, f := range frames {
-		helper := slices.Contains(plumbing, path.Base(f.File)) || strings.HasSuffix(f.Func, "cquire") || strings.HasSuffix(f.Func, "elease") ||
-			strings.HasSuffix(f.Func, "ockMutexes") || strings.HasPrefix(f.Func, "pvos/arch/") || strings.HasSuffix(f.Func, ".Self")
-		if !helper && strings.HasPrefix(f.Func, "pvos/") {
+		if !isPlumbing(f) && strings.HasPrefix(f.Func, "pvos/") {
 			return f
 		}
 	}

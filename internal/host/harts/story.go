@@ -20,8 +20,15 @@ const (
 	untold  weight = iota
 	minor          // a lock or a write that is not what went wrong
 	earlier        // a call that led up to it
-	major          // on the same object as what went wrong, or a switch
+	major          // on the same object as what went wrong, a switch, or a student's own lock
 	vital
+)
+
+// The most of each in a table.
+const (
+	usualRows    = 28
+	earlierCalls = 6
+	callsAlone   = 16 // if no episode is told in full
 )
 
 // table tells the episodes in which the vital entries lie in full, and of those
@@ -64,11 +71,11 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 	told = slices.CompactFunc(told, func(a, b entryIndex) bool { // a read just before the write of x++ is one row too many
 		return s.log[a].Mover == s.log[b].Mover && s.action(a) == s.action(b) && weights[a] < vital && weights[b] < vital
 	})
-	mostEarlier := 6
+	mostEarlier := earlierCalls
 	if len(vitals) == 0 {
-		mostEarlier = 16
+		mostEarlier = callsAlone
 	}
-	rows := cmp.Or(style.Rows, 28)
+	rows := cmp.Or(style.Rows, usualRows)
 	drop := func(w weight, excess int) {
 		told = slices.DeleteFunc(told, func(i entryIndex) bool {
 			if weights[i] != w || excess <= 0 {
@@ -118,9 +125,10 @@ func (s *scene) weigh(i entryIndex, objects map[object]bool) weight {
 		}
 	case abi.TurnWrite, abi.TurnStore, abi.TurnUpdate:
 		name := s.label(i).name
-		if use := s.lockUses[i]; use != takes && use != frees && !slices.Contains(worthTelling, path.Ext(name)) {
+		locks := s.lockUses[i] == takes || s.lockUses[i] == frees
+		if !locks && !slices.Contains(worthTelling, path.Ext(name)) {
 			return untold
-		} else if o := s.objectOf(i); objects[o] || o.table == "sem.Table" {
+		} else if o := s.objectOf(i); objects[o] || o.table == "sem.Table" || locks && s.writtenForALab(i) {
 			return major
 		}
 		return minor
@@ -128,9 +136,20 @@ func (s *scene) weigh(i entryIndex, objects map[object]bool) weight {
 	return untold
 }
 
-// site returns the program's line for an entry that opens an episode.
+// writtenForALab reports whether a student's own line takes or frees the lock, and not a routine that it calls.
+func (s *scene) writtenForALab(i entryIndex) bool {
+	for _, f := range s.frames(i) {
+		if f.Yours || !isPlumbing(f) && !strings.Contains(strings.ToLower(path.Ext(f.Func)), "lock") {
+			return f.Yours
+		}
+	}
+	return false
+}
+
+// site returns the program's line for an entry that opens an episode. A call that
+// a lab adds is made only by its checks, whose lines say nothing.
 func (s *scene) site(i entryIndex) image.Location {
-	if e := s.log[i]; e.PC != 0 {
+	if e := s.log[i]; e.PC != 0 && !isAdded(e) {
 		if at := s.image.Locate(e.PC - 1); at.Own {
 			return at
 		}
@@ -159,9 +178,8 @@ func (s *scene) draw(told []entryIndex, harts, width int) string {
 		row := explore.Row{Lane: lanes[e.Mover], Action: s.action(i)}
 		if at.File != "" {
 			row.Place, row.Source = fmt.Sprintf("%s:%d", display.Text(path.Base(at.File)), at.Line), s.source(at)
-			if source := []rune(row.Source); len(source) > max(width-56, 20) { // the columns come first
-				row.Source = string(source[:max(width-56, 20)-1]) + "…"
-			}
+			const forColumns, leastSource = 56, 20
+			row.Source = explore.Clip(row.Source, max(width-forColumns, leastSource))
 		}
 		t.Rows = append(t.Rows, row)
 	}

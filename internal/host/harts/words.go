@@ -3,6 +3,7 @@ package harts
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"pvos/internal/abi"
@@ -42,11 +43,12 @@ func (l label) inFull() string {
 
 // label names the memory of an entry as the kernel's source does.
 func (s *scene) label(i entryIndex) label {
+	const wholeStateword = 1 << 10 // bytes, or more
 	e := s.log[i]
 	size := int64(e.Size)
 	switch e.Op {
 	case abi.TurnSave, abi.TurnResume:
-		size = 1 << 10
+		size = wholeStateword
 	case abi.TurnRead, abi.TurnWrite:
 	default:
 		size = 1
@@ -99,7 +101,7 @@ func (s *scene) value(i entryIndex, f field) string {
 		return oneOf([]string{"false", "true"})
 	case kind == "hart.Set":
 		return fmt.Sprintf(" = %#b", n)
-	case s.log[i].Size > 8 || f.size > 8 || kind == "sched.Queue" || n != 0 && (kind == "abi.Handle" || n > 1<<31):
+	case s.log[i].Size > 8 || f.size > 8 || kind == "sched.Queue" || n != 0 && (kind == "abi.Handle" || n > math.MaxInt32):
 		return ""
 	}
 	return fmt.Sprint(" = ", n)
@@ -136,6 +138,9 @@ var bookkeeping = map[abi.Call]string{
 	abi.CallCase: "picks a case", abi.CallHart: "Hart", abi.CallHarts: "Harts",
 }
 
+// isAdded reports whether e is a kernel call that a lab has added.
+func isAdded(e abi.TurnEntry) bool { return e.Op == abi.TurnCall && abi.Call(e.Size) >= abi.NumCalls }
+
 // opening says how an episode began, such as "alice: Wait(mutex)".
 func (s *scene) opening(ep *episode) string {
 	e := s.log[ep.first()]
@@ -153,7 +158,9 @@ func (s *scene) opening(ep *episode) string {
 	}
 	c, object := abi.Call(e.Size), s.things[abi.Handle(e.Addr)]
 	name, known := callNames[c]
-	if !known {
+	if fn, ok := s.image.Callee(e.PC); ok && isAdded(e) && strings.HasPrefix(fn.Name, "pvos/sys.") {
+		name.format = strings.TrimPrefix(fn.Name, "pvos/sys.")
+	} else if !known {
 		name.format = cmp.Or(bookkeeping[c], fmt.Sprint("kernel call ", e.Size))
 	} else if name.onProcess {
 		object = s.names[abi.Handle(e.Addr)]

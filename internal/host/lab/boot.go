@@ -59,6 +59,9 @@ func (l *Lab) boot(ctx context.Context, img *image.Image, r *Result, o Options) 
 		}
 	}
 	r.Passed, r.Summary = true, fmt.Sprintf("a sample of %d seeded runs", r.Seeds)
+	if r.Seeds == 1 {
+		r.Summary = "one seeded run"
+	}
 	if r.Seeds == 0 {
 		r.Summary = fmt.Sprintf("a run on %d harts", r.Harts)
 	} else if r.Harts > 0 {

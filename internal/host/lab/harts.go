@@ -42,6 +42,8 @@ func (l *Lab) exploreHarts(ctx context.Context, img *image.Image, r *Result, o O
 		r.Replay = strings.Join(append([]string{l.replay(r.Check, o.Dir, "-replay", found.Replay)}, search.Args[1:]...), " ")
 	case len(found.Uncontrolled) > 0:
 		r.Summary = "a scenario did not come to an end: a process spins where it should block, or the calls take far too many steps"
+	case found.Schedules == 1 && !found.Exhausted:
+		r.Passed, r.Summary = true, fmt.Sprintf("one schedule, on %d harts", r.Harts)
 	case found.Cases == 1 && !found.Exhausted:
 		r.Passed, r.Summary = true, fmt.Sprintf("a sample of %d schedules, on %d harts", found.Schedules, r.Harts)
 	case found.Exhausted:
