@@ -55,7 +55,7 @@ func Generated(generate func(*Scene)) func() {
 		if s.Swells = s.Large && s.Many < 100; s.Swells {
 			s.Moves, s.Cast, s.Pace, s.lean = 3*s.Many, s.Many, Settled, 6
 		} else if s.Lasting {
-			s.Moves *= 8
+			s.Moves *= 10
 		}
 		generate(s)
 		s.finish()

@@ -196,3 +196,29 @@ func TestLabSpecHoweverSaved(t *testing.T) {
 		}
 	}
 }
+
+func TestLabSlowSolutionIsNotEndless(t *testing.T) {
+	t.Parallel()
+	l := *findLab(t, "buffer")
+	l.Checks = []lab.Check{{Name: "capacity", Points: 1, Method: lab.Method{Schedules: 32}, Large: 2}}
+	files := solutionFiles(t, &l, "shifting")
+	const dawdle = "for range 3000 / len(b.q) {\nb.q[b.n-1] = 0\n}\nb.n--" // too long for a small scenario's bound, too
+	files["buffer.go"] = []byte(strings.Replace(string(files["buffer.go"]), "b.n--", dawdle, 1))
+	report, err := l.Check(t.Context(), files, lab.Options{})
+	if err != nil || report.Score() != 1 || !strings.Contains(report.Results[0].Summary, "33 scenarios, each under one schedule; and 1 more in part") {
+		t.Errorf("got %+v, %v", report, err)
+	}
+}
+
+func TestLabNamesTheLineThatLeaks(t *testing.T) {
+	t.Parallel()
+	l := *findLab(t, "before")
+	l.Checks = []lab.Check{{Name: "again", Points: 1, Method: lab.Method{Schedules: 1}, Large: 2}}
+	files := solutionFiles(t, &l, "reference")
+	const left = "func (r *Rendezvous) Left() {"
+	files["before.go"] = []byte(strings.Replace(string(files["before.go"]), left, left+`sys.CreateSem("tidy", 0).Delete()`+"\n"+`sys.CreateSem("litter", 0)`, 1))
+	report, err := l.Check(t.Context(), files, lab.Options{})
+	if err != nil || !strings.HasPrefix(report.Results[0].Summary, "before.go:") || !strings.Contains(report.Results[0].Story, `sys.CreateSem("litter", 0)`) {
+		t.Errorf("got %+v, %v", report, err)
+	}
+}

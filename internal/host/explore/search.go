@@ -37,6 +37,10 @@ type Options struct {
 	Lucks  []uint64
 	Actors int // how many there will be at once, if that is known; it saves time
 
+	// With Patient, a schedule that is still making remarks when it reaches Steps
+	// is no livelock. It ends the search, as Outlasted.
+	Patient bool
+
 	Shard, Shards int // this is share Shard, from 0, of Shards
 
 	OnlyWalk bool // use a plain random walk alone, for comparison
@@ -61,7 +65,8 @@ type Result struct {
 	Schedules int  // that ran, the failing one included
 	Exhausted bool // every schedule was covered
 
-	CutShort int // schedules that had more actors at once than the explorer can follow
+	CutShort  int  // schedules that had more actors at once than the explorer can follow
+	Outlasted bool // the last schedule did; see Options.Patient
 
 	Explanation
 	Replay string // the token
@@ -153,7 +158,10 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 			if s.outgrown(r) {
 				return nil, errCrowded
 			}
-			if s.count(r); r.verdict != OK {
+			if s.count(r); s.Patient && r.outlasts() {
+				s.result.Outlasted = true
+				return &s.result, nil
+			} else if r.verdict != OK {
 				return s.fail(ctx, plans[i], r)
 			}
 			if s.profile == nil || len(s.Lucks) > 0 && i == len(runs)-1 {
@@ -259,7 +267,7 @@ func (s *search) runAll(ctx context.Context, plans []*plan, replan bool) ([]*run
 			return s.withoutStall(ctx, w, p, r)
 		}
 		return r, nil
-	}, func(r *run) bool { return r.verdict != OK || s.outgrown(r) })
+	}, func(r *run) bool { return r.verdict != OK || s.outgrown(r) || s.Patient && r.outlasts() })
 }
 
 // fail explains a failure, by the simplest schedule that is found before ctx ends.

@@ -1,6 +1,10 @@
 package explore
 
-import "pvos/internal/abi"
+import (
+	"slices"
+
+	"pvos/internal/abi"
+)
 
 // A Verdict is how a schedule ended.
 type Verdict uint8
@@ -72,6 +76,13 @@ func (r *run) leavesBlocked() bool {
 
 // endless reports whether the run was ended at a bound.
 func (r *run) endless() bool { return r.ending != abi.EndExit && r.ending != abi.EndDeadlock }
+
+// outlasts reports whether the run only ran out of steps, with a remark in the later half of them.
+func (r *run) outlasts() bool {
+	return r.ending == abi.EndSteps && r.verdict != Race && slices.ContainsFunc(r.steps[r.last()/2:], func(s step) bool {
+		return slices.ContainsFunc(s.entries, func(e abi.Entry) bool { return e.Op == abi.OpRemark })
+	})
+}
 
 // stuck returns the actors that were left blocked for good: all who are blocked
 // if none can go on, and else those who have been for most of a long run.

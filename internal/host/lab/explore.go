@@ -12,7 +12,7 @@ import (
 )
 
 // The lengths of a schedule that count as endless. Those of a right solution
-// have some hundreds of steps, and in a large scenario some ten thousands.
+// mostly have some hundreds of steps, and in a large scenario some ten thousands.
 const (
 	steps      = 20_000
 	largeSteps = 500_000
@@ -38,14 +38,17 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 	if !l.Generated {
 		return []explore.Options{small}
 	}
+	small.Patient = true
 	large := small
 	large.Steps, large.Actors, large.Workers = largeSteps, 128, 1 // a second boot would cost more than it saves
 	for n := range c.Schedules + c.Large {
 		seed := uint32(draw(o.Seed, c.Name, n))
 		to, scale, moves := &small, abi.Small, 2+14*n/c.Schedules
 		switch k := n - c.Schedules; {
+		case k == 3: // once a short one has shown that nothing piles up fast
+			to, scale, moves = &large, abi.Lasting, 255
 		case k >= 0 && k%2 == 1:
-			to, scale, moves = &large, abi.Lasting, 80
+			to, scale, moves = &large, abi.Lasting, 64
 		case k == 0:
 			to, scale, moves = &large, abi.Large, 50+int(seed%10)
 		case k > 0:
@@ -61,13 +64,25 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 	return []explore.Options{small, large}
 }
 
-// explore carries out a check that searches schedules.
+// explore carries out a check that searches schedules. A right solution may be slow, as one
+// that shifts an array is. So if calls are still returning at the bound, small scenarios go
+// on with that of the large ones, and a large one is left unfinished.
 func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Options) error {
-	for _, search := range l.searches(r.Check, o) {
-		found, err := explore.Search(ctx, img, search)
+	unfinished := 0
+	for searches := l.searches(r.Check, o); len(searches) > 0; {
+		search := &searches[0]
+		found, err := explore.Search(ctx, img, *search)
 		switch {
 		case err != nil:
 			return err
+		case found.Outlasted && search.Steps < largeSteps:
+			search.Steps, search.Patient, search.Lucks = largeSteps, false, search.Lucks[found.Schedules-1:]
+			continue
+		case found.Outlasted:
+			if unfinished++; found.Schedules < len(search.Lucks) {
+				search.Lucks = search.Lucks[found.Schedules:]
+				continue
+			}
 		case found.Verdict != explore.OK:
 			r.Summary, r.Story = tell(found, o.Width-len(indent))
 			r.Replay = l.replay(r.Check, o.Dir, "-replay", found.Replay)
@@ -75,14 +90,18 @@ func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Option
 		case found.Schedules < len(search.Lucks) || found.CutShort > 0:
 			r.Summary = "a scenario did not come to an end: the solution runs on and on, and fills the memory"
 			return nil
-		case l.Generated:
-			r.Summary = fmt.Sprintf("a sample of %d scenarios, each under one schedule", r.Schedules+r.Large)
 		case found.Exhausted:
 			r.Summary = fmt.Sprintf("every schedule of this check's scenario is covered, by running %d", found.Schedules)
 		default:
 			r.Summary = fmt.Sprintf("a sample of %d schedules", found.Schedules)
 		}
+		searches = searches[1:]
 	}
-	r.Passed = true
+	if r.Passed = true; l.Generated {
+		r.Summary = fmt.Sprintf("a sample of %d scenarios, each under one schedule", r.Schedules+r.Large-unfinished)
+	}
+	if unfinished > 0 {
+		r.Summary += fmt.Sprintf("; and %d more in part, for which the solution is too slow", unfinished)
+	}
 	return nil
 }

@@ -90,6 +90,7 @@ when the other was made; of two that come at once, either may count as first. An
 - Several objects may be in use at once, of any size that the task allows.
 - Who has to wait blocks, for as long as it takes, and neither spins nor polls.
 - There is no data race and no panic.
+- Speed is not graded, so long as some dozens of calls take under 500,000 reads, writes and kernel calls.
 `
 	lastingRule = "- Semaphores, if you use any, do not pile up with use: `Delete` each that has done its work.\n"
 )

@@ -81,19 +81,8 @@ func capacity(s *judge.Scene) {
 		play(s, false, func(bool) string { return s.Anyone() })
 		return
 	}
-	// A large buffer is filled and emptied twice, and then a small one has many waiters.
-	const size = 1100
-	p := newPipe(s, size, false)
-	for i := range 2 * s.Between(1, 9) { // so that a ring does not start at its start
-		s.Do("ann", p.call(i%2 == 0))
-	}
-	for round := range 4 {
-		for range size + 1 {
-			s.Do(judge.Name(round%2), p.call(round%2 == 0))
-		}
-		s.Settle()
-	}
-	p = newPipe(s, 2, false)
+	// A small buffer has many waiters, and then a large one is filled and emptied twice.
+	p := newPipe(s, 2, false)
 	for _, put := range []bool{true, false} {
 		for i := range s.Many {
 			s.Do(judge.Name(1+i), p.call(put))
@@ -101,6 +90,17 @@ func capacity(s *judge.Scene) {
 		for range s.Many {
 			s.Settle()
 			s.Do("ann", p.call(!put))
+		}
+		s.Settle()
+	}
+	const size = 1100
+	p = newPipe(s, size, false)
+	for i := range 2 * s.Between(1, 9) { // so that a ring does not start at its start
+		s.Do("ann", p.call(i%2 == 0))
+	}
+	for round := range 4 {
+		for range size + 1 {
+			s.Do(judge.Name(round%2), p.call(round%2 == 0))
 		}
 		s.Settle()
 	}

@@ -25,6 +25,7 @@ func main() {
 				play(s, []string{"news"}, false, anyone(s))
 			} else if s.Large {
 				flood(s, false)
+				newOffice(s).backlog(1100, func(int) string { return "news" })
 			} else {
 				play(s, someTopics(s, 3), false, anyone(s))
 			}
@@ -138,6 +139,16 @@ func play(s *judge.Scene, topics []string, closes bool, who func(sends bool) str
 	})
 }
 
+// backlog sends n messages, and then receives them.
+func (o *office) backlog(n int, topic func(int) string) {
+	for _, sends := range []bool{true, false} {
+		for i := range n {
+			o.Do("sender", o.call(sends, topic(i)))
+		}
+		o.Settle()
+	}
+}
+
 // flood has many messages wait, and then many receivers, on one topic and then on one each.
 func flood(s *judge.Scene, closes bool) {
 	for _, topic := range []func(int) string{
@@ -145,10 +156,7 @@ func flood(s *judge.Scene, closes bool) {
 		func(i int) string { return fmt.Sprint("topic ", i) },
 	} {
 		o := newOffice(s)
-		for i := range 2 * s.Many {
-			s.Do("sender", o.call(i < s.Many, topic(i%s.Many)))
-		}
-		s.Settle()
+		o.backlog(s.Many, topic)
 		for i := range s.Many {
 			s.Do(judge.Name(i), o.call(false, topic(i)))
 		}

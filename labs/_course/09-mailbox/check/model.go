@@ -1,6 +1,7 @@
 package main
 
 import (
+	"sort"
 	"strconv"
 
 	"pvos/labs/judge"
@@ -29,12 +30,8 @@ const done judge.Stage = 1
 // span returns where in held the letters of a call's topic are.
 func (b *box) span(c *judge.Call) (from, to int) {
 	topic := c.Args[0].(string)
-	for ; to < b.held.Len() && letters[b.held.At(to)].topic <= topic; to++ {
-		if letters[b.held.At(to)].topic < topic {
-			from++
-		}
-	}
-	return from, to
+	from = sort.Search(b.held.Len(), func(i int) bool { return letters[b.held.At(i)].topic >= topic })
+	return from, sort.Search(b.held.Len(), func(i int) bool { return letters[b.held.At(i)].topic > topic })
 }
 
 func (b *box) Act(e judge.Event) bool {
