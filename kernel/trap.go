@@ -78,7 +78,7 @@ func interrupts(h *sched.Hart) (over bool) {
 		h.Attend()
 		standStill(h)
 	}
-	if pending&riscv64.External != 0 {
+	if pending&riscv64.External != 0 || console.Missed() {
 		linux.Input(h)
 	}
 	if console.Stopped() {

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"sync/atomic"
 	"time"
 
 	"pvos/arch/hart"
@@ -10,7 +11,8 @@ import (
 	"pvos/sched"
 )
 
-// input is guarded by Seize.
+// input is guarded by Seize. Only Stopped and Readable may look without it: stop
+// is never cleared, and a reader that is woken in vain parks again.
 var input struct {
 	repeatable bool
 
@@ -23,6 +25,9 @@ var input struct {
 	waiting bool // InputAck is due
 	stop    bool // InputStop came
 }
+
+// missed says that Ask has taken the program's input, and used up its interrupt.
+var missed atomic.Bool
 
 const ctrlD = 4
 
@@ -88,11 +93,18 @@ func Read(into []byte) (n int, ok bool) {
 // Ask sends an empty frame, and returns when the host has acknowledged it.
 func Ask(kind abi.FrameKind) {
 	Seize()
+	asked := input.asking
 	input.waiting = true
 	Send(kind, nil)
-	await(&input.waiting)
+	if await(&input.waiting); asked && !input.asking {
+		missed.Store(true)
+		hart.IPI(hart.Self()) // the reader cannot be woken here, where any lock may be held
+	}
 	Release()
 }
+
+// Missed reports, once, that input has come with no interrupt of the UART's.
+func Missed() bool { return missed.Swap(false) }
 
 // await takes input while *due. In a repeatable run, neither the clock nor the
 // count of instructions may depend on how long the host takes.
