@@ -66,6 +66,11 @@ func TestMonitorRepeatsOnSeveralHarts(t *testing.T) {
 	harness.WantInOrder(t, r, []string{"L WAKEUP(A)", "no hart from the more urgent (A, B)"})
 }
 
+func TestMonitorHasNoRaceWithAProcessThatSpawns(t *testing.T) {
+	t.Parallel()
+	harness.Run(t, "explore", "-runs", "50", "-run", "SpawnByAnother", "internal/user/monitor").Want(t, 0)
+}
+
 func TestMonitorSurvivesAnyTypo(t *testing.T) {
 	t.Parallel()
 	var script strings.Builder

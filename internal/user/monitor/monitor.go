@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"pvos/internal/abi/command"
 	"pvos/sys"
@@ -18,7 +19,8 @@ const maxProcesses, maxSems = 32, 32
 
 type monitor struct {
 	out       io.Writer
-	processes []*process // main first
+	processes []*process                 // main first; only main uses it
+	spawned   atomic.Pointer[[]*process] // by the last order, until look adds them to processes
 	sems      []sys.Sem
 	mutexes   []sys.Mutex
 	ranked    bool    // a priority has been set, and main has the highest
@@ -173,11 +175,13 @@ func (m *monitor) prepareSpawn(c command.Command, o *order) error {
 		if c.Actor == command.Monitor {
 			priority = 0
 		}
+		var spawned []*process
 		for _, name := range c.Names {
 			p := &process{parent: c.Actor}
 			p.Process = sys.SpawnAt(name, priority, func() { p.serve(m.done) })
-			m.processes = append(m.processes, p)
+			spawned = append(spawned, p)
 		}
+		m.spawned.Store(&spawned)
 		return nil
 	}
 	return nil

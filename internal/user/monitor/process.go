@@ -95,6 +95,9 @@ func (m *monitor) settle() []sys.Process {
 // look returns RL, and whether each process has finished its order or is held by
 // the kernel, and none that is ready is away from RL to wait in Go's runtime.
 func (m *monitor) look() (rl []sys.Process, settled bool) {
+	if spawned := m.spawned.Swap(nil); spawned != nil {
+		m.processes = append(m.processes, *spawned...)
+	}
 	offHart := -sys.Harts()
 	for _, p := range m.processes {
 		// In this order: once its order is done, a process stays ready.
