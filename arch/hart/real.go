@@ -43,7 +43,7 @@ func Pending() riscv64.Interrupts { return riscv64.Pending() }
 
 // WaitInterrupt sleeps until an enabled interrupt is pending.
 func WaitInterrupt() {
-	if Pending()&riscv64.All == 0 {
+	if virt.Repeatable && Pending()&riscv64.All == 0 {
 		virt.SkipIdle()
 	}
 	riscv64.WaitInterrupt()

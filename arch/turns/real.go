@@ -71,7 +71,9 @@ func chooseBySeed() abi.Mover {
 		}
 		arm(nextTimer())
 		riscv64.Enable(riscv64.Timer | riscv64.External)
-		virt.SkipIdle()
+		if virt.Repeatable {
+			virt.SkipIdle()
+		}
 		riscv64.WaitInterrupt()
 	}
 }

@@ -52,18 +52,16 @@ func Now() Time { return Time(CLINT.Mtime()) * tick }
 func RestartClock() {
 	awaitTick()
 	write64(clintBase+clint.MTIME, 1)
-	repeatable = true
+	Repeatable = true
 }
 
-var repeatable bool
+// Repeatable says that RestartClock has set the clock.
+var Repeatable bool
 
-// SkipIdle moves such a clock on to hart 0's alarm, in place of a wait for it.
+// SkipIdle moves a Repeatable clock on to hart 0's alarm, in place of a wait for it.
 // QEMU would too, but from another thread, which now and then lands some
 // instructions late: it reads their count before the idle hart has handed it in.
 func SkipIdle() {
-	if !repeatable {
-		return
-	}
 	if alarm := read64(mtimecmp); ticks() < alarm {
 		write64(clintBase+clint.MTIME, alarm)
 	}
