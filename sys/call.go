@@ -19,7 +19,7 @@ import (
 // The errors of kernel calls.
 var (
 	ErrTimeout   = errors.New("the time ran out")
-	ErrDeleted   = errors.New("the semaphore was deleted, or never created")
+	ErrDeleted   = errors.New("the semaphore or mutex was deleted, or never created")
 	ErrCount     = errors.New("a semaphore's count must start at 0 or more, and stay below 2³¹")
 	ErrFull      = errors.New("the kernel's table is full")
 	ErrNotParent = errors.New("only an ancestor may suspend or resume a process")
@@ -101,7 +101,7 @@ func finish(handle abi.Handle, name *string, c abi.Call, r abi.Result, site abi.
 	}
 	called := [...]string{abi.CallWait: "Wait", abi.CallSignal: "Signal", abi.CallLock: "Lock", abi.CallUnlock: "Unlock"}[c]
 	if c == abi.CallLock || c == abi.CallUnlock {
-		Mutex{handle, name}.must(r, called)
+		must(r, called, Mutex{handle, name}.String())
 	} else {
 		must(r, called, Sem{handle, name}.String())
 	}

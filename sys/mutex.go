@@ -1,7 +1,6 @@
 package sys
 
 import (
-	"fmt"
 	"sync/atomic"
 	"time"
 	"unsafe"
@@ -37,19 +36,6 @@ func (m Mutex) String() string {
 	return *m.name
 }
 
-func (m Mutex) must(r abi.Result, call string) abi.Result {
-	if r == abi.Deleted {
-		panic(fmt.Errorf("sys: %s(%v): %w", call, m, deletedMutex{}))
-	}
-	return must(r, call, m.String())
-}
-
-// deletedMutex is ErrDeleted, in the words for a mutex.
-type deletedMutex struct{}
-
-func (deletedMutex) Error() string { return "the mutex was deleted, or never created" }
-func (deletedMutex) Unwrap() error { return ErrDeleted }
-
 // Lock makes the caller the owner, and waits if there is one. If that is the
 // caller itself, or has exited, it waits for ever.
 //
@@ -69,7 +55,7 @@ func (m Mutex) Unlock() { unlock(m.handle, m.name) }
 //go:noinline
 func (m Mutex) TryLock() bool {
 	r := call(caller(), abi.CallTryLock, m.handle)
-	return r != abi.TimedOut && m.must(r, "TryLock") == abi.OK
+	return r != abi.TimedOut && must(r, "TryLock", m.String()) == abi.OK
 }
 
 // LockFor is Lock for at most d. It returns nil if the caller is the owner, and
@@ -83,7 +69,7 @@ func (m Mutex) LockFor(d time.Duration) error {
 // Delete deletes the mutex, owned or not. Every waiter is released with ErrDeleted.
 //
 //go:noinline
-func (m Mutex) Delete() { m.must(call(caller(), abi.CallDeleteMutex, m.handle), "Delete") }
+func (m Mutex) Delete() { must(call(caller(), abi.CallDeleteMutex, m.handle), "Delete", m.String()) }
 
 // Inspect returns the owner, or the zero Process if the mutex is free, and the
 // waiters in the order in which they would get it, as they were at one moment.
@@ -93,7 +79,7 @@ func (m Mutex) Inspect() (owner Process, queue []Process) {
 	var handles abi.Queue
 	for ok := false; !ok; {
 		n := callWith(caller(), abi.CallInspectMutex, uint64(m.handle), 0, unsafe.Pointer(&handles))
-		queue, ok = named(handles[:m.must(n, "Inspect")])
+		queue, ok = named(handles[:must(n, "Inspect", m.String())])
 	}
 	if len(queue) == 0 {
 		return Process{}, nil
