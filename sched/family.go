@@ -192,7 +192,7 @@ func (h *Hart) bury(t *TCB) {
 	}
 
 	t.lock.Acquire(RankTCB)
-	t.Handle, t.Direct, t.Suspended, t.own, t.inherited = 0, 0, false, 0, abi.MinPriority
+	t.Handle, t.Direct, t.own, t.inherited = 0, 0, 0, abi.MinPriority
 	h.rerank(t)
 	t.lock.Release(RankTCB)
 	for p := t.joiners.Detach(); p != None; p = t.joiners.Detach() {

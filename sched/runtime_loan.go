@@ -21,14 +21,10 @@ func (h *Hart) lend(t *TCB) {
 	h.ready(t)
 }
 
-// Continue goes on with the wait of a process that was lent a hart.
+// Continue goes on with the wait of the running process, which must be Lent.
 func (h *Hart) Continue() abi.Result {
 	t := h.Self()
 	t.lock.Acquire(RankTCB)
-	if !t.Lent {
-		t.lock.Release(RankTCB)
-		return abi.BadCall
-	}
 	if t.Reason == abi.OnDelay && t.Expires <= Now() {
 		h.wake(t, abi.OK)
 	}
