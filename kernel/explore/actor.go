@@ -96,8 +96,8 @@ func admit(h *sched.Hart, g abi.Addr, o origin) *actor {
 	crowd.count++
 	crowd.next++
 	if a.id != abi.MainActor && !probes().Version1 {
-		born := abi.Entry{Op: abi.OpBorn, Actor: a.id, PC: o.site, Inside: o.inside, Value: uint64(word(g + probes().GoID))}
-		if a.servant = word(g+probes().GoPC) < probes().RuntimeEnd; a.servant {
+		born := abi.Entry{Op: abi.OpBorn, Actor: a.id, PC: o.site, Inside: o.inside, Value: uint64(linux.Word(g + probes().GoID))}
+		if a.servant = linux.Word(g+probes().GoPC) < probes().RuntimeEnd; a.servant {
 			born.Flags = abi.OfRuntime
 		}
 		record(born)

@@ -3,6 +3,7 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/linux"
 	"pvos/sched"
 )
 
@@ -16,7 +17,7 @@ var starting struct {
 // woken in another's has none, and one for whose child there is no room must wait.
 func goStatement(h *sched.Hart) {
 	site := abi.Addr(h.Frame.X[riscv64.RA])
-	if site < probes().RuntimeEnd || onSystemStack(h) {
+	if site < probes().RuntimeEnd || linux.OnSystemStack(h) {
 		return
 	}
 	o := trace(h)

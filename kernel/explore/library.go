@@ -3,6 +3,7 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/sched"
 )
@@ -120,9 +121,9 @@ func shutWindow() {
 func bypassPool(h *sched.Hart, p *abi.Probe) {
 	const closure = 26 // the register
 	f := &h.Frame
-	create := word(abi.Addr(f.X[riscv64.A0]) + probes().PoolNew)
+	create := linux.Word(abi.Addr(f.X[riscv64.A0]) + probes().PoolNew)
 	if p.Shape == abi.ShapeGet && create != 0 {
-		f.X[closure], f.PC = uint64(create), word(create)
+		f.X[closure], f.PC = uint64(create), linux.Word(create)
 		return
 	}
 	f.X[riscv64.A0], f.X[riscv64.A1], f.PC = 0, 0, abi.Addr(f.X[riscv64.RA])

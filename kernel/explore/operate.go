@@ -5,6 +5,7 @@ import (
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/sched"
 )
@@ -18,7 +19,7 @@ func operands(h *sched.Hart, p *abi.Probe) (e, source abi.Entry) {
 	switch p.Shape {
 	case abi.ShapePlain:
 		if p.Arg == 0 {
-			e.Addr = word(abi.Addr(x[riscv64.SP]) + 8)
+			e.Addr = linux.Word(abi.Addr(x[riscv64.SP]) + 8)
 		}
 		if p.Sync == abi.SyncAdd && int64(arg(1)) <= 0 {
 			e.Sync = abi.SyncDone
@@ -30,18 +31,18 @@ func operands(h *sched.Hart, p *abi.Probe) (e, source abi.Entry) {
 	case abi.ShapeMap:
 		e.Flags = abi.OfMap
 	case abi.ShapeIterator:
-		e.Flags, e.Addr = abi.OfMap, word(e.Addr+iteratorMap)
+		e.Flags, e.Addr = abi.OfMap, linux.Word(e.Addr+iteratorMap)
 	case abi.ShapeCopy:
 		e.Addr, source.Addr, e.Size = arg(0), arg(2), uint32(min(arg(1), arg(3))*arg(4))
 		source.Size = e.Size
 	case abi.ShapeTypedCopy:
-		e.Addr, source.Addr, e.Size = arg(1), arg(3), uint32(min(arg(2), arg(4))*word(arg(0)))
+		e.Addr, source.Addr, e.Size = arg(1), arg(3), uint32(min(arg(2), arg(4))*linux.Word(arg(0)))
 		source.Size = e.Size
 	case abi.ShapeMove:
-		e.Addr, source.Addr, e.Size = arg(1), arg(2), uint32(word(arg(0)))
+		e.Addr, source.Addr, e.Size = arg(1), arg(2), uint32(linux.Word(arg(0)))
 		source.Size = e.Size
 	case abi.ShapeGrow:
-		e.Size = uint32((arg(1) - arg(3)) * word(arg(4)))
+		e.Size = uint32((arg(1) - arg(3)) * linux.Word(arg(4)))
 	case abi.ShapeSelect:
 		e = selectCase(h, e, 0)
 	case abi.ShapeSleep:
@@ -53,7 +54,7 @@ func operands(h *sched.Hart, p *abi.Probe) (e, source abi.Entry) {
 // selectCase returns e for the i-th channel of a select. Its sends come first.
 func selectCase(h *sched.Hart, e abi.Entry, i uint64) abi.Entry {
 	x := &h.Frame.X
-	e.Addr, e.Sync, e.Flags = word(abi.Addr(x[riscv64.A0]+i*caseSize)), abi.SyncReceive, e.Flags|abi.OfSelect
+	e.Addr, e.Sync, e.Flags = linux.Word(abi.Addr(x[riscv64.A0]+i*caseSize)), abi.SyncReceive, e.Flags|abi.OfSelect
 	if i < x[riscv64.A3] {
 		e.Sync = abi.SyncSend
 	}
@@ -73,12 +74,12 @@ func dropPrivate(e *abi.Entry, stack stackBounds) {
 func operate(h *sched.Hart, p *abi.Probe) bool {
 	x := &h.Frame.X
 	e, source := operands(h, p)
-	if p.Note != 0 && (p.Shape != abi.ShapeMap || word(e.Addr) > 1) { // a map's first word is its length
+	if p.Note != 0 && (p.Shape != abi.ShapeMap || linux.Word(e.Addr) > 1) { // a map's first word is its length
 		note(p.Note)
 	}
 	site := abi.Addr(x[riscv64.RA])
 	if p.Shape == abi.ShapeHook {
-		site = word(abi.Addr(x[riscv64.SP]))
+		site = linux.Word(abi.Addr(x[riscv64.SP]))
 	}
 	if e.Op.IsPlain() {
 		stack := stackOf(h)
@@ -139,7 +140,7 @@ func operate(h *sched.Hart, p *abi.Probe) bool {
 			a.do(selectCase(h, e, i))
 		}
 		luck := uint32(a.luck())
-		vm.Store(word(a.g+gM)+probes().CheapRand, &luck)
+		vm.Store(linux.Word(a.g+linux.GThread)+probes().CheapRand, &luck)
 	case e.Op == abi.OpTimer: // which may start a goroutine
 		watchLibraries()
 	case e.Flags&abi.InLibrary == 0:

@@ -3,6 +3,7 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/linux"
 	"pvos/sched"
 )
 
@@ -49,7 +50,7 @@ func trace(h *sched.Hart) (o origin) {
 		return o
 	}
 	if probes().Version1 { // it looked one call further
-		if outer := word(sp); own(outer) {
+		if outer := linux.Word(sp); own(outer) {
 			o.site = outer
 		}
 		return o
@@ -71,7 +72,7 @@ func trace(h *sched.Hart) (o origin) {
 		case f.Frame == 0: // the goroutine is a library's
 			return o
 		}
-		if pc, sp = word(sp), sp+abi.Addr(f.Frame); own(pc) {
+		if pc, sp = linux.Word(sp), sp+abi.Addr(f.Frame); own(pc) {
 			o.site, o.inside = pc, f.Start
 		}
 	}

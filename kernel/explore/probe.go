@@ -3,13 +3,12 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
-	"pvos/kernel/vm"
+	"pvos/kernel/linux"
 	"pvos/sched"
 )
 
 // Offsets in the structures of Go's runtime, which its compiler and assembly rely on too.
 const (
-	gM          = 48 // a goroutine's thread, whose first word is the thread's own goroutine
 	iteratorMap = 24
 	caseSize    = 16 // of a select; its first word is the channel
 )
@@ -28,11 +27,6 @@ func probeAt(pc abi.Addr) *abi.Probe {
 		}
 	}
 	return nil
-}
-
-func word(at abi.Addr) (w abi.Addr) {
-	vm.Load(at, &w)
-	return w
 }
 
 // Probe serves a breakpoint, and reports whether it was one of the explorer's.
@@ -82,7 +76,7 @@ func Probe(h *sched.Hart) bool {
 	case p.Shape == abi.ShapeRemark:
 		remark(h)
 	case p.Op == abi.OpTimeout: // in a bubble of package synctest, the runtime has a clock of its own
-		if word(abi.Addr(f.X[riscv64.G])+probes().Bubble) == 0 {
+		if linux.Word(abi.Addr(f.X[riscv64.G])+probes().Bubble) == 0 {
 			operate(h, p)
 			f.PC = site
 			return true
@@ -110,14 +104,9 @@ func counts(h *sched.Hart, p *abi.Probe, site abi.Addr) bool {
 		code := codeAt(site)
 		return code == abi.Library || code == abi.Plumbing && p.Op == abi.OpOnce
 	case p.Op == abi.OpSync:
-		return !onSystemStack(h) && (site >= probes().RuntimeEnd || !probes().Version1 && codeAt(site) == abi.Library)
+		return !linux.OnSystemStack(h) && (site >= probes().RuntimeEnd || !probes().Version1 && codeAt(site) == abi.Library)
 	}
 	return true
-}
-
-func onSystemStack(h *sched.Hart) bool {
-	g := abi.Addr(h.Frame.X[riscv64.G])
-	return word(word(g+gM)) == g
 }
 
 // remark logs the words of a lab's check.

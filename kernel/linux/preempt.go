@@ -15,13 +15,14 @@ import (
 // The runtime's g, as far as compiled code relies on its layout.
 const (
 	gStackGuard = 16 // holds stackPreempt while the runtime wants it stopped
-	gThread     = 48 // whose first word is the g of the thread's own stack
+	GThread     = 48 // whose first word is the g of the thread's own stack
 
 	stackPreempt = 1<<64 - 1314
 )
 
-func word(at uint64) (w uint64) {
-	vm.Load(abi.Addr(at), &w)
+// Word returns the program's word at an address, or 0 if it has none there.
+func Word(at abi.Addr) (w abi.Addr) {
+	vm.Load(at, &w)
 	return w
 }
 
@@ -29,17 +30,17 @@ func word(at uint64) (w uint64) {
 // It ends in its assembly, of which little follows asyncPreempt.
 func InRuntime(pc abi.Addr) bool { return pc < asyncPreempt()+abi.PageSize }
 
-// onSystemStack reports whether the runtime itself makes the present system call.
-func onSystemStack(h *sched.Hart) bool {
-	g := h.Frame.X[riscv64.G]
-	return word(word(g+gThread)) == g
+// OnSystemStack reports whether the runtime itself has made the present trap.
+func OnSystemStack(h *sched.Hart) bool {
+	g := abi.Addr(h.Frame.X[riscv64.G])
+	return Word(Word(g+GThread)) == g
 }
 
 // refused reports whether sw, on its way back from a handler, goes on in the
 // program's own code though the runtime wants it stopped.
 func refused(sw *riscv64.Stateword) bool {
 	image := riscv64.Image()
-	return image.OwnStart <= sw.PC && sw.PC < image.OwnEnd && word(sw.X[riscv64.G]+gStackGuard) == stackPreempt
+	return image.OwnStart <= sw.PC && sw.PC < image.OwnEnd && Word(abi.Addr(sw.X[riscv64.G])+gStackGuard) == stackPreempt
 }
 
 // insist helps a thread that refused to a place where it stops.

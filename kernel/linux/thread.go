@@ -101,7 +101,7 @@ func exitThread(h *sched.Hart) result {
 // yield is the runtime waiting for another thread. If that one is on a hart
 // which the host is not running, ours must make way on the host too.
 func yield(h *sched.Hart) result {
-	inRuntime := onSystemStack(h)
+	inRuntime := OnSystemStack(h)
 	if inRuntime {
 		awaitOthers(h)
 	} else {
@@ -139,7 +139,7 @@ func futex(h *sched.Hart, word abi.Addr, op uint64, value uint32, timeout abi.Ad
 				return einval
 			} else if until = sched.Now().Add(d); h.PID == Sysmon {
 				dozesUntil.Store(int64(until))
-			} else if d == stopRound && onSystemStack(h) {
+			} else if d == stopRound && OnSystemStack(h) {
 				awaitWorld(h, word)
 			}
 		}
