@@ -4,6 +4,7 @@ package console
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
@@ -58,7 +59,7 @@ var Muted bool
 
 func printLine(l *klog.Line) {
 	if !Muted {
-		Send(abi.FrameStderr, l.Bytes[:l.Len])
+		Send(abi.FrameStderr, l.End())
 	}
 }
 
@@ -79,46 +80,33 @@ func Send(kind abi.FrameKind, payload []byte) {
 	Release()
 }
 
-// A Line is a message being put together. What does not fit is left out.
-type Line struct {
-	n    int
-	text [320]byte
-}
+// A Line is a message of the kernel's, put together by a chain of calls.
+type Line struct{ klog.Line }
 
 // Text appends strings.
 func (l *Line) Text(parts ...string) *Line {
 	for _, s := range parts {
-		l.n += copy(l.text[l.n:len(l.text)-1], s)
+		l.Line.Text(s)
 	}
 	return l
 }
 
 // Name appends the name of a process or semaphore.
 func (l *Line) Name(name *abi.Name) *Line {
-	l.n += copy(l.text[l.n:len(l.text)-1], name.Bytes[:min(int(name.Len), len(name.Bytes))])
-	return l
+	return l.Text(unsafe.String(&name.Bytes[0], min(int(name.Len), len(name.Bytes))))
 }
 
 // Number appends v in the given base.
 func (l *Line) Number(v, base uint64) *Line {
-	if v >= base {
-		l.Number(v/base, base)
-	}
-	return l.Text("0123456789abcdef"[v%base:][:1])
+	l.Line.Number(v, base)
+	return l
 }
 
 // Hex appends a label and an address.
 func (l *Line) Hex(label string, a abi.Addr) *Line { return l.Text(label, "0x").Number(uint64(a), 16) }
 
-// Bytes returns the line so far.
-func (l *Line) Bytes() []byte { return l.text[:l.n] }
-
 // Print sends the line as a message of the kernel.
-func (l *Line) Print() {
-	l.text[l.n] = '\n'
-	Send(abi.FrameMessage, l.text[:l.n+1])
-	l.n = 0
-}
+func (l *Line) Print() { Send(abi.FrameMessage, l.End()) }
 
 // Exit ends the run. It does not return.
 func Exit(h *sched.Hart, status abi.Status, byKernel bool) {

@@ -6,10 +6,31 @@ import "unsafe"
 // Sink takes a finished line. The console sets it.
 var Sink func(line *Line)
 
-// A Line is text of a bounded length.
+// A Line is a message being put together. What does not fit is left out.
 type Line struct {
-	Len   int
-	Bytes [200]byte
+	n    int
+	text [320]byte
+}
+
+// Text appends s.
+func (l *Line) Text(s string) { l.n += copy(l.text[l.n:len(l.text)-1], s) }
+
+// Number appends v in the given base.
+func (l *Line) Number(v, base uint64) {
+	if v >= base {
+		l.Number(v/base, base)
+	}
+	l.Text("0123456789abcdef"[v%base:][:1])
+}
+
+// Bytes returns the line so far.
+func (l *Line) Bytes() []byte { return l.text[:l.n] }
+
+// End returns the line with its newline, and begins the next.
+func (l *Line) End() []byte {
+	line := l.text[:l.n+1]
+	line[l.n], l.n = '\n', 0
+	return line
 }
 
 // Print writes its operands on a line of standard error, with blanks between
@@ -22,19 +43,17 @@ func Print(operands ...any) {
 	var l Line
 	for i := range operands {
 		if i > 0 {
-			l.text(" ")
+			l.Text(" ")
 		}
 		l.value(operands[i])
 	}
-	l.Bytes[l.Len] = '\n'
-	l.Len++
 	// The compiler cannot see that Sink keeps no pointer, and would allocate the line.
 	address := uintptr(unsafe.Pointer(&l))
 	Sink(*(**Line)(unsafe.Pointer(&address)))
 }
 
 // A package's init runs in user mode, where a lab may try its kernel code too.
-func init() { Sink = func(l *Line) { print(unsafe.String(&l.Bytes[0], l.Len)) } }
+func init() { Sink = func(l *Line) { print(string(l.End())) } }
 
 // An operand is an interface value, as far as Go's ABI lays it out. Package
 // reflect would say the same, but needs the runtime.
@@ -56,26 +75,26 @@ const (
 func (l *Line) value(v any) {
 	o := *(*operand)(unsafe.Pointer(&v))
 	if o.of == nil {
-		l.text("nil")
+		l.Text("nil")
 		return
 	}
 	var n uint64
 	copy((*[8]byte)(unsafe.Pointer(&n))[:], unsafe.Slice((*byte)(o.at), o.size()))
 	switch kind, spare := o.of.kind&31, 64-8*o.size(); {
 	case kind == kindString:
-		l.text(*(*string)(o.at))
+		l.Text(*(*string)(o.at))
 	case kind == kindPointer:
-		l.text("0x")
-		l.number(uint64(uintptr(o.at)), 16)
+		l.Text("0x")
+		l.Number(uint64(uintptr(o.at)), 16)
 	case kind == kindBool:
-		l.text([...]string{"false", "true"}[n&1])
+		l.Text([...]string{"false", "true"}[n&1])
 	case kind <= kindLastInt && int64(n<<spare) < 0:
-		l.text("-")
-		l.number(uint64(-(int64(n<<spare) >> spare)), 10)
+		l.Text("-")
+		l.Number(uint64(-(int64(n<<spare) >> spare)), 10)
 	case kind <= kindLastUint:
-		l.number(n, 10)
+		l.Number(n, 10)
 	default:
-		l.text("?")
+		l.Text("?")
 	}
 }
 
@@ -85,13 +104,4 @@ func (o operand) size() uintptr {
 		return 0
 	}
 	return o.of.size
-}
-
-func (l *Line) text(s string) { l.Len += copy(l.Bytes[l.Len:len(l.Bytes)-1], s) }
-
-func (l *Line) number(n, base uint64) {
-	if n >= base {
-		l.number(n/base, base)
-	}
-	l.text("0123456789abcdef"[n%base:][:1])
 }
