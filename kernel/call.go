@@ -182,8 +182,7 @@ func threadCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.C
 // create serves the calls that take a name.
 func create(h *sched.Hart, count abi.Handle, length uint64, from abi.Addr, c abi.Call) abi.Result {
 	var name abi.Name
-	name.Len = uint8(min(length, uint64(len(name.Bytes))))
-	if !vm.Copy(from, name.Bytes[:name.Len], false) {
+	if !vm.LoadName(from, length, &name) {
 		return abi.BadAddress
 	}
 	switch c {

@@ -76,6 +76,11 @@ const (
 	NumCalls
 )
 
+// TakesName reports whether the call names what it makes.
+func (c Call) TakesName() bool {
+	return c == CallCreateSem || c == CallCreateMutex || c == CallClaim || c == CallAdopt
+}
+
 // A Gauge is a figure that CallGauge reads.
 type Gauge uint64
 

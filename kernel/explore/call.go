@@ -69,7 +69,7 @@ func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c a
 	case (c == abi.CallTryWait || c == abi.CallTryLock) && r == abi.OK:
 		current(h).progress()
 		changed(current(h), anyCall, anyCall)
-	case (c == abi.CallCreateSem || c == abi.CallCreateMutex || c == abi.CallClaim || c == abi.CallAdopt) && r > 0:
+	case c.TakesName() && r > 0:
 		record(abi.Entry{Op: abi.OpNamed, Actor: current(h).id, Size: uint32(c), Addr: abi.Addr(a), PC: site, Value: uint64(r)})
 		recordName(pointer, b)
 	}

@@ -25,9 +25,7 @@ func record(e abi.Entry) {
 func recordName(text abi.Addr, length uint64) {
 	record(abi.Entry{})
 	record(abi.Entry{})
-	name := riscv64.At[abi.Name](entryAt(exchange().Entries - 2))
-	name.Len = uint8(min(length, uint64(len(name.Bytes))))
-	vm.Copy(text, name.Bytes[:name.Len], false)
+	vm.LoadName(text, length, riscv64.At[abi.Name](entryAt(exchange().Entries-2)))
 }
 
 // value returns the word that e concerns, if it is no more than a word.

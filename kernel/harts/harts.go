@@ -110,13 +110,13 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, site abi.Addr, c abi.Call) (r a
 
 // Returned sees the result of a call that did not block.
 func Returned(h *sched.Hart, length uint64, from abi.Addr, c abi.Call, r abi.Result) {
-	switch named := c == abi.CallCreateSem || c == abi.CallCreateMutex || c == abi.CallClaim || c == abi.CallAdopt; {
+	switch {
 	case r == abi.NoSpare && turns.Explored() && Actors < abi.MaxProcesses:
 		finish(abi.TurnsCrowded)
-	case named && r > 0 && turns.Detailed():
-		name := abi.Name{Len: uint8(min(length, uint64(len(abi.Name{}.Bytes))))}
+	case c.TakesName() && r > 0 && turns.Detailed():
+		var name abi.Name
 		hart.Unwatched()
-		vm.Copy(from, name.Bytes[:name.Len], false)
+		vm.LoadName(from, length, &name)
 		hart.Watched()
 		turns.LogName(c, abi.Handle(r), &name)
 	}

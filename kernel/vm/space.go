@@ -167,3 +167,9 @@ func Load[T any](va abi.Addr, to *T) bool { return Copy(va, riscv64.Bytes(to), f
 
 // Store copies a T to the program's memory.
 func Store[T any](va abi.Addr, from *T) bool { return Copy(va, riscv64.Bytes(from), true) }
+
+// LoadName copies as much of a text of the program's as a Name holds.
+func LoadName(va abi.Addr, length uint64, to *abi.Name) bool {
+	to.Len = uint8(min(length, uint64(len(to.Bytes))))
+	return Copy(va, to.Bytes[:to.Len], false)
+}
