@@ -129,8 +129,7 @@ var quanta uint64
 func seededQuantum() time.Duration {
 	quanta += abi.MixStep
 	r := abi.Mix(quanta)
-	least := time.Microsecond << (r % 8)
-	return least + time.Duration(r>>8)%least
+	return time.Duration(abi.Stint(r, r>>8))
 }
 
 func drainTrace() { console.Ask(abi.FrameTraceFull) }

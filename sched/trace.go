@@ -9,7 +9,7 @@ import (
 )
 
 // Tracing says whether events are recorded. When they are not, each costs a
-// load and a branch.
+// load and a branch. It is for code that has no Hart at hand; a Hart has a copy.
 var Tracing bool
 
 var recorder struct {
@@ -39,7 +39,7 @@ func (h *Hart) Trace(kind abi.EventKind, object abi.Handle, count int32, result 
 //
 //go:norace
 func (h *Hart) TraceCreate(s abi.Handle, count int32, name *abi.Name) {
-	if t := h.Self(); Tracing {
+	if t := h.Self(); h.tracing {
 		h.record(t, abi.Event{Kind: abi.EventCreate, Actor: t.Handle, Object: s, Count: count, PC: t.Site}, name)
 	}
 }
@@ -90,14 +90,14 @@ func (h *Hart) traceSleep(t *TCB) {
 
 //go:norace
 func (h *Hart) traceInherit(t *TCB, effective Priority, donor abi.Handle) {
-	if Tracing {
+	if h.tracing {
 		h.record(t, abi.Event{Kind: abi.EventInherit, Actor: t.Handle, Other: donor, Count: int32(effective)}, nil)
 	}
 }
 
 //go:norace
 func (h *Hart) traceSpawn(t *TCB) {
-	if Tracing {
+	if h.tracing {
 		h.record(&Table[t.Parent.Slot()], abi.Event{Kind: abi.EventSpawn, Actor: t.Parent, Object: t.Handle, Count: int32(t.own), PC: h.Self().Site}, &t.Name)
 	}
 }

@@ -7,7 +7,10 @@ import (
 )
 
 //lint:ignore U1000 assembly uses them
-const gate, callWait, callSignal, callLock, callUnlock = abi.Gate, abi.CallWait, abi.CallSignal, abi.CallLock, abi.CallUnlock
+const (
+	gate, sysYield                             = abi.Gate, abi.SysYield
+	callWait, callSignal, callLock, callUnlock = abi.CallWait, abi.CallSignal, abi.CallLock, abi.CallUnlock
+)
 
 // ecall enters the kernel.
 //

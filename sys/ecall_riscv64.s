@@ -52,6 +52,6 @@ TEXT ·caller(SB),NOSPLIT|NOFRAME,$0-8
 
 // func yieldThread()
 TEXT ·yieldThread(SB),NOSPLIT|NOFRAME,$0
-	MOV	$124, A7 // sched_yield
+	MOV	$const_sysYield, A7
 	ECALL
 	RET

@@ -2,6 +2,8 @@
 #define RETURN_TO_USER	WORD $0x30200073 // mret
 #define FLUSH_TLB	WORD $0x12000073 // sfence.vma
 
+#define MSTATUS_MPP	(3<<11) // the mode that trapped; 0 is user mode
+
 // Offsets into a Stateword, and into the Frame of the Core at g.
 #define XREG(n)		(Frame_X+8*n)
 #define FREG(n)		(Stateword_F+8*n)

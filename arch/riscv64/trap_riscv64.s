@@ -6,7 +6,6 @@
 #include "textflag.h"
 #include "registers.h"
 
-#define MSTATUS_MPP	(3<<11) // the mode that trapped; 0 is user mode
 #define MSTATUS_FS	(3<<13) // floating point is on
 #define COUNTER_TIME	(1<<1)  // user mode may read the timer, as Go's runtime does
 

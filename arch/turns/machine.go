@@ -138,11 +138,13 @@ func nextTimer() virt.Time {
 
 var dice uint64
 
-// roll returns a random number below n.
-func roll(n uint64) uint64 {
+func random() uint64 {
 	dice += abi.MixStep
-	return abi.Mix(dice) % n
+	return abi.Mix(dice)
 }
+
+// roll returns a random number below n.
+func roll(n uint64) uint64 { return random() % n }
 
 // anyOf returns a random member of a set that has one.
 func anyOf(set abi.MoverSet) abi.Mover {

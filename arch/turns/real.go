@@ -65,8 +65,7 @@ func chooseBySeed() abi.Mover {
 		now, external = virt.Now(), riscv64.Pending()&riscv64.External
 		if set := able(); set != 0 {
 			// As often short as long: harts must meet, and must get on.
-			least := time.Microsecond << roll(8)
-			turnEnds = now.Add(least + time.Duration(roll(uint64(least))))
+			turnEnds = now.Add(time.Duration(abi.Stint(random(), random())))
 			return anyOf(set)
 		}
 		arm(nextTimer())

@@ -30,6 +30,6 @@ TEXT ·exchangeHarts(SB),NOSPLIT|NOFRAME,$0-16
 
 // func returnToUser()
 TEXT ·returnToUser(SB),NOSPLIT|NOFRAME,$0
-	MOV	$(3<<11), T0 // MPP
+	MOV	$MSTATUS_MPP, T0
 	CSRRC	T0, MSTATUS, ZERO
 	RET

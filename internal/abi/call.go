@@ -21,6 +21,9 @@ const (
 // place in the program that reports should name. Any other a7 is a Linux number.
 const Gate = 0
 
+// SysYield is Linux's sched_yield, the one such number that package sys uses.
+const SysYield = 124
+
 // A Call selects a kernel call.
 type Call uint64
 

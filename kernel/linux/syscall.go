@@ -28,7 +28,7 @@ const (
 	sysNanosleep    = 101
 	SysClockGettime = 113
 	sysGetaffinity  = 123
-	SysYield        = 124
+	SysYield        = abi.SysYield
 	sysKill         = 129
 	sysTkill        = 130
 	sysTgkill       = 131
