@@ -72,22 +72,3 @@ func hasTimers() bool {
 }
 
 func deadlock(h *sched.Hart) { condemn(h, abi.StatusDeadlock) }
-
-var reporting atomic.Bool
-
-func standStill(h *sched.Hart) {
-	for reporting.Load() {
-		h.Attend()
-	}
-}
-
-// condemn ends the run with a report, soon.
-func condemn(h *sched.Hart, status abi.Status) {
-	if linux.Condemn(status) {
-		reporting.Store(true)
-		h.Sync() // the others stop in standStill, so that the report is of one moment
-		report(status)
-		reporting.Store(false)
-		linux.Finish(h)
-	}
-}

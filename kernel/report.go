@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"pvos/arch/hart"
@@ -8,6 +9,7 @@ import (
 	"pvos/internal/abi"
 	"pvos/kernel/console"
 	"pvos/kernel/harts"
+	"pvos/kernel/linux"
 	"pvos/qemu/virt"
 	"pvos/sched"
 	"pvos/sem"
@@ -51,6 +53,25 @@ var panics int
 
 // nilReach bounds the addresses of the fields of a nil pointer.
 const nilReach = 4096
+
+var reporting atomic.Bool
+
+func standStill(h *sched.Hart) {
+	for reporting.Load() {
+		h.Attend()
+	}
+}
+
+// condemn ends the run with a report, soon.
+func condemn(h *sched.Hart, status abi.Status) {
+	if linux.Condemn(status) {
+		reporting.Store(true)
+		h.Sync() // the others stop in standStill, so that the report is of one moment
+		report(status)
+		reporting.Store(false)
+		linux.Finish(h)
+	}
+}
 
 // report says what each process is doing. It takes no lock of the tables, so
 // that it works on a machine that is stuck.

@@ -8,31 +8,6 @@ import (
 	"pvos/internal/abi"
 )
 
-// readyQueues yields every queue of ready threads, in the order in which they
-// run. RL is locked.
-func readyQueues(yield func(*Queue) bool) {
-	if !yield(&errands.Queue) || !yield(&RL.Queue) {
-		return
-	}
-	for levels := aside.levels; levels != 0; {
-		top := bits.Len64(levels) - 1
-		if levels &^= 1 << top; !yield(&aside.queues[top]) {
-			return
-		}
-	}
-}
-
-// ReadyList fills in the ready processes, and returns their number.
-func ReadyList(into *abi.Queue) (n int) {
-	RL.lock.Acquire(RankRL)
-	readyQueues(func(q *Queue) bool {
-		n = q.listFrom(n, into)
-		return true
-	})
-	RL.lock.Release(RankRL)
-	return n
-}
-
 // Audit panics unless each TCB is on RL or on one hart at most, and is marked so.
 func Audit() {
 	RL.lock.Acquire(RankRL)

@@ -87,6 +87,31 @@ func refill() bool {
 	return RL.Head != None
 }
 
+// readyQueues yields every queue of ready threads, in the order in which they
+// run. RL is locked.
+func readyQueues(yield func(*Queue) bool) {
+	if !yield(&errands.Queue) || !yield(&RL.Queue) {
+		return
+	}
+	for levels := aside.levels; levels != 0; {
+		top := bits.Len64(levels) - 1
+		if levels &^= 1 << top; !yield(&aside.queues[top]) {
+			return
+		}
+	}
+}
+
+// ReadyList fills in the ready processes, and returns their number.
+func ReadyList(into *abi.Queue) (n int) {
+	RL.lock.Acquire(RankRL)
+	readyQueues(func(q *Queue) bool {
+		n = q.listFrom(n, into)
+		return true
+	})
+	RL.lock.Release(RankRL)
+	return n
+}
+
 // outrank returns the hart that must give way to a ready thread, if it is not
 // this one. When that hart has, it asks again, for the next.
 //

@@ -19,6 +19,9 @@ var (
 	pipes     [8]pipe // each has two fds, from firstPipe on
 )
 
+// IsPipe reports whether a file descriptor would be an end of a pipe.
+func IsPipe(descriptor uint64) bool { return fd(descriptor) >= firstPipe }
+
 func newPipe(to abi.Addr) result {
 	pipesLock.Acquire(sched.RankPipes)
 	i := 0

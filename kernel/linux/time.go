@@ -1,7 +1,6 @@
 package linux
 
 import (
-	"sync/atomic"
 	"time"
 
 	"pvos/arch/riscv64"
@@ -69,19 +68,3 @@ func nanosleep(h *sched.Hart, length abi.Addr) result {
 func Napping(p sched.PID) bool { return threads[p].awaits.Load() == awaitsTime }
 func Polling(p sched.PID) bool { return threads[p].awaits.Load() == awaitsEvent }
 func Reading(p sched.PID) bool { return threads[p].awaits.Load() == awaitsInput }
-
-var entropy atomic.Uint64
-
-// Random returns the next number from the boot's seed. It is not fit for secrets.
-func Random() uint64 { return abi.Mix(entropy.Add(abi.MixStep)) }
-
-func getrandom(to abi.Addr, n uint64) result {
-	w := vm.Window(to, n, true)
-	if len(w) == 0 && n != 0 {
-		return efault
-	}
-	for i := range w {
-		w[i] = byte(Random())
-	}
-	return result(len(w))
-}
