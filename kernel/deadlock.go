@@ -50,7 +50,8 @@ func nothingIsDue() bool {
 		quietNaps.Store(0)
 	}
 	lastNap = linux.Naps
-	return quietNaps.Load() > 25
+	const enough = 25 // a quarter of a second, with the usual linux.Nap
+	return quietNaps.Load() > enough
 }
 
 // hasTimers reports whether any of Go's timers can still fire. The runtime goes

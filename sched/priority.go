@@ -224,7 +224,7 @@ func PriorityOf(p abi.Handle) abi.Result {
 		own, effective = t.Priority()
 		t.lock.Release(RankTCB)
 	}
-	return abi.Result(uint8(own))<<8 | abi.Result(uint8(effective))
+	return abi.Priorities(own, effective)
 }
 
 // Inherited returns what Inherit last gave p, unless p has exited.

@@ -73,7 +73,8 @@ func (h *Hart) errandTime() time.Duration {
 	if h.noErrands || !h.onErrand && hart.Peek(&errands.Head, "it only decides a quantum's length") == None {
 		return 0
 	}
-	return 2 * time.Millisecond
+	const toAnswer = 2 * time.Millisecond
+	return toAnswer
 }
 
 // Summon lets p, if it is ready, answer a signal out of turn.

@@ -38,6 +38,5 @@ func SetPriority(priority int) {
 //
 //go:noinline
 func (p Process) Priority() (own, effective int) {
-	r := call(caller(), abi.CallPriority, p.handle)
-	return int(int8(r >> 8)), int(int8(r))
+	return call(caller(), abi.CallPriority, p.handle).Priorities()
 }

@@ -55,9 +55,10 @@ func Spawn(name string, body func()) Process {
 
 // claim returns a new child of the caller, which waits to be started.
 func claim(site abi.Addr, name string, body func()) Process {
+	const batch = 7 // the caller waits for new spares, so it is better that few Spawns must
 	r := callNamed(site, abi.CallClaim, 0, name)
 	for r == abi.NoSpare {
-		addSpares(7) // the caller waits for them, so it is better that few Spawns must
+		addSpares(batch)
 		r = callNamed(site, abi.CallClaim, 0, name)
 	}
 	return register(must(r, "Spawn", name), name, body)

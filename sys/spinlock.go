@@ -36,7 +36,8 @@ func (l *SpinLock) With(f func()) {
 // pause offers the hart if the lock stays taken: unlike the kernel, a process
 // can be preempted while it holds one.
 func pause(x *uint32) {
-	for range 200 {
+	const looks = 200
+	for range looks {
 		if atomic.LoadUint32(x) == 0 {
 			return
 		}

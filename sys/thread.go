@@ -86,7 +86,8 @@ func addProcs(toCome int) {
 	defer procsLock.Unlock()
 	need := gauge(abi.GaugeLocked) + toCome + runtime.NumCPU() + 1
 	if runtime.GOMAXPROCS(0) < need {
-		setProcs(need + 8 + need/4) // stops the world, so not every time
+		const ahead, growth = 8, 4 // setProcs stops the world, so add a few and a quarter more
+		setProcs(need + ahead + need/growth)
 	}
 }
 

@@ -55,14 +55,21 @@ func Fence(on bool) { riscv64.Fence(on) }
 // Polls reports whether an idle hart is to Poll before it sleeps.
 func Polls() bool { return true }
 
+// How often Poll and Pause look at their word, and how long Relax sleeps.
+const (
+	pollLooks  = 4000
+	pauseLooks = 500
+	relaxTime  = 50 * time.Microsecond
+)
+
 // Poll watches for *x to become 0, for about as long as it takes the host to
 // wake a hart from wfi.
-func Poll(x *uint32) { watch(x, 4000) }
+func Poll(x *uint32) { watch(x, pollLooks) }
 
 // Pause waits a little for *x to become 0. A hart is a thread of the host, so
 // if it takes long, the hart that we wait for needs our core.
 func Pause(x *uint32) {
-	if !watch(x, 500) {
+	if !watch(x, pauseLooks) {
 		Relax()
 	}
 }
@@ -76,7 +83,7 @@ func watch(x *uint32, looks int) (zero bool) {
 
 // Relax lets the other harts get on.
 func Relax() {
-	virt.SetTimer(int(Self()), Now().Add(50*time.Microsecond))
+	virt.SetTimer(int(Self()), Now().Add(relaxTime))
 	Enable(riscv64.Timer)
 	WaitInterrupt()
 	Enable(riscv64.All)

@@ -9,10 +9,12 @@ import (
 )
 
 const (
-	patience     = 400                   // steps that a mover can be passed over
-	mostHastened = 4                     // random moves of the clock: with more, the harts would only serve their timers
-	horizon      = 10 * time.Millisecond // beyond which a timer is no part of a meeting
-	yieldsToTick = 8                     // after so many, harts are taken to be waiting for the clock
+	patience      = 400                   // steps that a mover can be passed over
+	clockPatience = 8 * patience          // the same for the clock
+	lookEvery     = 16                    // steps, for a hart that has been passed over so long
+	mostHastened  = 4                     // random moves of the clock: with more, the harts would only serve their timers
+	horizon       = 10 * time.Millisecond // beyond which a timer is no part of a meeting
+	yieldsToTick  = 8                     // after so many, harts are taken to be waiting for the clock
 )
 
 // chooseByPlan begins the next step of a hart, after any of the clock's.
@@ -84,7 +86,7 @@ func movers(due virt.Time) abi.MoverSet {
 
 // clockIsDue reports whether the harts seem to wait for time to pass.
 func clockIsDue() bool {
-	return schedule.yields >= yieldsToTick || schedule.steps-schedule.since[abi.Clock] > 8*patience
+	return schedule.yields >= yieldsToTick || schedule.steps-schedule.since[abi.Clock] > clockPatience
 }
 
 func among(s state) (n int) {
@@ -129,7 +131,7 @@ func unplannedMover(set abi.MoverSet, timed bool) abi.Mover {
 	case random && schedule.hastened < mostHastened && timed && (set.Has(abi.Clock) || !schedule.meeting) && roll(1<<plan.Haste) == 0:
 		schedule.hastened++
 		return abi.Clock
-	case impatient, schedule.steps%16 == 0 && schedule.steps-schedule.since[longestWaiting(hartsOnly)] > patience:
+	case impatient, schedule.steps%lookEvery == 0 && schedule.steps-schedule.since[longestWaiting(hartsOnly)] > patience:
 		return longestWaiting(hartsOnly)
 	case random && (!set.Has(running) || roll(1<<plan.Stay) == 0):
 		return anyOf(hartsOnly)

@@ -10,6 +10,9 @@ import (
 // mostInKernel is how many entries a hart may log between a trap and its return.
 const mostInKernel = 200_000
 
+// mostCounted is how many a schedule may log. The rest of the log is room for a story's details.
+const mostCounted = uint64(len(abi.TurnExchange{}.Log)) / 3
+
 func watching() bool { return schedule.begun && !schedule.over && self().unwatched == 0 }
 
 // Detailed reports whether the log is to hold all that a story needs.
@@ -45,7 +48,7 @@ func record(e abi.TurnEntry) {
 	me.inKernel++
 	if counted++; me.inKernel > mostInKernel {
 		hooks.Finish(abi.TurnsEndless)
-	} else if counted > uint64(len(Exchange().Log))/3 {
+	} else if counted > mostCounted {
 		hooks.Finish(abi.TurnsFull)
 	}
 	if e.Op != abi.TurnStep {

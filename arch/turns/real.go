@@ -35,7 +35,8 @@ func loadRealHart(h *hart) {
 	riscv64.Enable(enabled)
 	switch inUserMode = !h.interrupted(); {
 	case !inUserMode:
-		arm(1)
+		const past = 1 // as 0 is, but to armed that means unknown
+		arm(past)
 	case Explored():
 		armed = 0
 		virt.SetTimerIn(0, userStep)

@@ -16,6 +16,9 @@ const HeaderSize = 40
 
 const magic = 0xd00dfeed
 
+// Where the header has the tree's size, and the offsets of its two blocks.
+const sizeAt, structureAt, namesAt = 4, 8, 12
+
 // The tokens of the structure block.
 const (
 	beginNode = 1
@@ -52,7 +55,7 @@ func Size(header []byte) int {
 	if word(header, 0) != magic {
 		return 0
 	}
-	return word(header, 4)
+	return word(header, sizeAt)
 }
 
 // Parse reads a tree whose root has two address cells and two size cells.
@@ -61,8 +64,8 @@ func Parse(tree []byte) (m Machine, ok bool) {
 		return m, false
 	}
 	var section []byte // the name of the root's child that we are in
-	names, depth := word(tree, 12), 0
-	for at := word(tree, 8); ; at = (at + 3) &^ 3 {
+	names, depth := word(tree, namesAt), 0
+	for at := word(tree, structureAt); ; at = (at + 3) &^ 3 {
 		token := word(tree, at)
 		at += 4
 		switch token {

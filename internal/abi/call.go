@@ -57,7 +57,7 @@ const (
 
 	CallStartAt      // process, priority
 	CallSetPriority  // priority
-	CallPriority     // process; its own in the second byte, its effective one in the first
+	CallPriority     // process; its Priorities
 	CallSignalEvery  // sem, nanoseconds
 	CallCreateMutex  // 0, the name's length, the name; the handle
 	CallTryLock      // mutex; OK or TimedOut
@@ -131,6 +131,14 @@ const (
 
 // IsPriority reports whether n is in that range.
 func IsPriority(n int64) bool { return int64(MinPriority) <= n && n <= int64(MaxPriority) }
+
+// Priorities returns the result of CallPriority.
+func Priorities(own, effective Priority) Result {
+	return Result(uint8(own))<<8 | Result(uint8(effective))
+}
+
+// Priorities undoes the function of that name.
+func (r Result) Priorities() (own, effective int) { return int(Priority(r >> 8)), int(Priority(r)) }
 
 // A Handle names a process, a semaphore or a mutex: a slot of its table, and which of
 // the slot's successive owners is meant. The zero Handle names nothing.

@@ -14,14 +14,17 @@ const (
 	Lasting              // a few, for so long that what they leave behind shows
 )
 
+// From its lowest bit up, a Scenario holds its moves, its scale and its seed.
+const scaleAt, seedAt, scenarioBits = 8, 10, 42
+
 // NewScenario returns the scenario of that many moves that seed chooses.
 func NewScenario(scale Scale, moves uint8, seed uint32) Scenario {
-	return Scenario(seed)<<10 | Scenario(scale)<<8 | Scenario(moves)
+	return Scenario(seed)<<seedAt | Scenario(scale)<<scaleAt | Scenario(moves)
 }
 
 // Parts undoes NewScenario. It makes a small scenario of any other number.
 func (s Scenario) Parts() (scale Scale, moves int) {
-	if scale, moves = Scale(s>>8&3), int(s&0xff); s>>42 != 0 || moves == 0 || scale > Lasting {
+	if scale, moves = Scale(s%(1<<seedAt)>>scaleAt), int(s%(1<<scaleAt)); s>>scenarioBits != 0 || moves == 0 || scale > Lasting {
 		return Small, 3 + moves%10
 	}
 	return scale, moves

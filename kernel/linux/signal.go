@@ -29,9 +29,12 @@ type sigset uint64
 
 func (s signal) set() sigset { return 1 << (s - 1) }
 
+// The handlers that are no address.
+const sigDefault, sigIgnore = 0, 1
+
 type action struct {
-	handler abi.Addr // or 0 for the default, or 1 to ignore
-	_       uint64   // flags
+	handler abi.Addr
+	_       uint64 // flags
 	mask    sigset
 }
 
@@ -39,7 +42,9 @@ var actions [signals]action
 
 type signalStack struct{ base, flags, size abi.Addr }
 
-var noStack = signalStack{flags: 2}
+const stackDisabled = 2
+
+var noStack = signalStack{flags: stackDisabled}
 
 // A signalFrame is Linux's siginfo and ucontext, on the handler's stack.
 type signalFrame struct {
@@ -126,9 +131,9 @@ func Deliver(h *sched.Hart) {
 		setPending(h.PID, s, false)
 		const sentByThread = -6
 		switch handler := actions[s].handler; {
-		case handler > 1:
+		case handler > sigIgnore:
 			enter(h, s, sentByThread, 0)
-		case handler == 0 && s != sigUrgent:
+		case handler == sigDefault && s != sigUrgent:
 			die(h, s)
 		}
 	}
@@ -145,7 +150,7 @@ func Fault(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 	case riscv64.LoadMisaligned, riscv64.StoreMisaligned:
 		s = sigBus
 	}
-	if actions[s].handler <= 1 || self(h).blocked&s.set() != 0 {
+	if actions[s].handler <= sigIgnore || self(h).blocked&s.set() != 0 {
 		die(h, s)
 	}
 	const notMapped = 1
@@ -166,7 +171,7 @@ func enter(h *sched.Hart, s signal, code int32, address abi.Addr) {
 	frame.x[0], t.signalledAt = uint64(sw.PC), sw.PC
 
 	sp := abi.Addr(sw.X[riscv64.SP])
-	if t.stack.flags != noStack.flags && sp-t.stack.base >= t.stack.size {
+	if t.stack.flags != stackDisabled && sp-t.stack.base >= t.stack.size {
 		sp = t.stack.base + t.stack.size
 	}
 	sp = (sp - abi.Addr(len(riscv64.Bytes(&frame)))) &^ 15

@@ -38,9 +38,11 @@ var threads [abi.MaxThreads]thread
 func self(h *sched.Hart) *thread { return &threads[h.PID] }
 
 // awaiting holds the threads that may await something, by a hash of what.
-var awaiting [64]threadSet
+var awaiting [1 << hashBits]threadSet
 
-func thoseAwaiting(what uint64) *threadSet { return &awaiting[what*abi.MixStep>>58] }
+const hashBits = 6
+
+func thoseAwaiting(what uint64) *threadSet { return &awaiting[what*abi.MixStep>>(64-hashBits)] }
 
 // await says what the running thread is about to park for, or with 0 that it is not.
 func await(h *sched.Hart, what uint64) {

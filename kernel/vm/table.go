@@ -31,18 +31,24 @@ const (
 	data = valid | readable | writable | user | accessed | dirty
 )
 
-func entry(page abi.Addr, flags pte) pte { return pte(page/abi.PageSize)<<10 | flags }
-func (e pte) page() abi.Addr             { return abi.Addr(e>>10) * abi.PageSize }
+// flagBits is how many lie below the number of the page.
+const flagBits = 10
 
-type table [512]pte
+func entry(page abi.Addr, flags pte) pte { return pte(page/abi.PageSize)<<flagBits | flags }
+func (e pte) page() abi.Addr             { return abi.Addr(e>>flagBits) * abi.PageSize }
+
+type table [entries]pte
 
 const (
-	topLevel = 2
-	userEnd  = 1 << 38 // Sv39's lower half
+	pageBits  = 12 // of an address, within its page
+	levelBits = 9  // of an address, for each level
+	entries   = 1 << levelBits
+	topLevel  = 2
+	userEnd   = 1 << 38 // Sv39's lower half
 )
 
 // span is how much an entry at the given level covers.
-func span(level int) abi.Addr { return abi.PageSize << (9 * level) }
+func span(level int) abi.Addr { return abi.PageSize << (levelBits * level) }
 
 // below returns the table under e, which it makes if need be.
 func below(e *pte) *table {
@@ -61,7 +67,7 @@ func below(e *pte) *table {
 func lookup(va abi.Addr) pte {
 	e := entry(memory.root, valid)
 	for level := topLevel; level >= 0 && e&valid != 0; level-- {
-		e = riscv64.At[table](e.page())[va>>(12+9*level)%512]
+		e = riscv64.At[table](e.page())[va>>(pageBits+levelBits*level)%entries]
 	}
 	return e
 }
@@ -70,16 +76,16 @@ func lookup(va abi.Addr) pte {
 func leaf(va abi.Addr) *pte {
 	t := riscv64.At[table](memory.root)
 	for level := topLevel; level > 0; level-- {
-		t = below(&t[va/span(level)%512])
+		t = below(&t[va/span(level)%entries])
 	}
-	return &t[va/abi.PageSize%512]
+	return &t[va/abi.PageSize%entries]
 }
 
 // mark sets the pages from lo to hi, of those that t covers from base on, to
 // promised or to nothing. It moves the pages that they had to freed.
 func mark(t *table, level int, base, lo, hi abi.Addr, to pte, freed *pageList) {
 	size := span(level)
-	for i := (max(lo, base) - base) / size; i < 512 && base+i*size < hi; i++ {
+	for i := (max(lo, base) - base) / size; i < entries && base+i*size < hi; i++ {
 		e, at := &t[i], base+i*size
 		switch {
 		case level == 0 && *e&valid != 0:
