@@ -1,6 +1,6 @@
 //go:build riscv64
 
-// Guest is the program behind pvos monitor. It reads commands, has real
+// Monitor is the program behind pvos monitor. It reads commands, has real
 // processes make the calls, and prints what it then reads from the kernel.
 //
 // With the argument "echo" it prints each line it reads.
@@ -17,7 +17,7 @@ import (
 	"pvos/internal/display"
 )
 
-const maxLine = 4096
+const maxLine = 4096 // with its newline
 
 func main() {
 	echo := slices.Contains(os.Args[1:], "echo")
@@ -34,7 +34,7 @@ func main() {
 			for tooLong {
 				_, tooLong, _ = in.ReadLine()
 			}
-			fmt.Fprintf(out, "error: a line may have %d bytes at most\n", maxLine)
+			fmt.Fprintf(out, "error: a line may have %d bytes at most\n", maxLine-1)
 			continue
 		}
 		text := strings.Join(strings.Fields(strings.TrimPrefix(string(line), "\ufeff")), " ")
