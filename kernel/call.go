@@ -121,7 +121,7 @@ func processCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.
 	return priorityCall(h, a, b, pointer, c)
 }
 
-// priorityCall serves what the lecture does not have.
+// priorityCall serves priorities, mutexes and pulses.
 func priorityCall(h *sched.Hart, a abi.Handle, b uint64, pointer abi.Addr, c abi.Call) abi.Result {
 	switch c {
 	case abi.CallLock:

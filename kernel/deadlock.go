@@ -16,7 +16,7 @@ import (
 // quietNaps counts sysmon's rounds in a row that ended with nothing to wait for.
 var (
 	quietNaps atomic.Uint64
-	lastNap   uint64
+	lastNap   uint64 // guarded by RL's lock
 )
 
 // stuck reports whether nothing can ever run again. Every hart is idle and

@@ -30,7 +30,7 @@ func (h *Hart) block(t *TCB, reason abi.Reason, object abi.Handle, expires virt.
 	t.Place, t.Reason, t.Object, t.Expires = Blocked, reason, object, expires
 	h.trace(abi.EventBlock, t, int32(reason))
 	h.SetPID(None)
-	if t.poked {
+	if t.poked { // for Go's runtime
 		h.lend(t)
 	} else if expires != virt.Never {
 		h.setAlarm(t, expires)
@@ -59,7 +59,7 @@ func (h *Hart) wake(t *TCB, result abi.Result) {
 		h.traceWake(t, result)
 	}
 	t.Reason = abi.NotWaiting
-	if t.Lent {
+	if t.Lent { // for Go's runtime, or because its time is up
 		t.result = result // Continue will find it
 		return
 	}

@@ -38,7 +38,7 @@ func (h *Hart) StartClock() {
 // the timer costs more than the switch.
 func (h *Hart) startQuantum() {
 	now := hart.Now()
-	h.tick, h.errandsUntil = now.Add(Clock.Quantum()), now.Add(h.errandTime())
+	h.tick, h.errandsUntil = now.Add(Clock.Quantum()), now.Add(h.errandTime()) // errands are for Go's runtime
 	h.SetTimer()
 }
 
@@ -86,10 +86,10 @@ func (h *Hart) Tick() (over bool) {
 		h.pulse = virt.Never
 		Clock.Pulse(h)
 	}
-	if over = h.tick <= now; over && h.onErrand && now < h.errandsUntil {
+	if over = h.tick <= now; over && h.onErrand && now < h.errandsUntil { // for Go's runtime
 		h.tick = now.Add(Clock.Quantum())
 	} else if over && h.PID != None {
-		h.Champion(false)
+		h.Champion(false) // for Go's runtime
 		h.startQuantum()
 		return true
 	} else if over {

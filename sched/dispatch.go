@@ -50,7 +50,7 @@ func (h *Hart) Dispatch() abi.Result {
 	}
 	RL.lock.Acquire(RankRL)
 	var t *TCB
-	if RL.Head != None && errands.Head == None && RL.priority == h.priority {
+	if RL.Head != None && errands.Head == None && RL.priority == h.priority { // errands are for Go's runtime
 		t, h.onErrand = next().TCB(), false
 	} else {
 		t = h.choose()
@@ -61,7 +61,7 @@ func (h *Hart) Dispatch() abi.Result {
 	h.run(t.PID, t)
 	t.Place, t.Hart = Running, h.ID
 	h.trace(abi.EventDispatch, t, 0)
-	if t.poked {
+	if t.poked { // for Go's runtime
 		hart.IPI(h.ID)
 	}
 	RL.lock.Release(RankRL)
@@ -100,7 +100,7 @@ func (h *Hart) requeue(result abi.Result, why abi.EventKind) abi.Result {
 	}
 	t.lock.Acquire(RankTCB)
 	h.SetPID(None)
-	if h.onErrand {
+	if h.onErrand { // for Go's runtime
 		h.hasten(t)
 	} else {
 		h.ready(t)

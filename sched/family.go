@@ -21,7 +21,8 @@ var family struct {
 	exits     uint
 }
 
-// Departed holds the last processes to exit, so that a report can name them.
+// Departed holds the last processes to exit, so that a report can name them. It is
+// written under family's lock.
 var Departed [256]struct {
 	Handle abi.Handle
 	Name   abi.Name

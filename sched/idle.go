@@ -45,7 +45,7 @@ func (h *Hart) choose() *TCB {
 	}
 	var p PID
 	priority := RL.priority
-	if errands.Head != None && h.errandIsNext() {
+	if errands.Head != None && h.errandIsNext() { // for Go's runtime
 		p, priority, h.onErrand, h.ranErrand = errands.Detach(), errands.priority, true, true
 	} else {
 		p = next()

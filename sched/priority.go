@@ -12,7 +12,8 @@ import (
 //
 // RL holds the ready threads of one priority, the highest. The others are set
 // aside, in a queue for each priority, and the most urgent of those becomes RL
-// when that runs out. While all have the same priority, none of this runs.
+// when that runs out. While all have the same priority, nothing is set aside, and
+// nobody is outranked.
 
 // A Priority is higher for a more urgent process.
 type Priority = abi.Priority
@@ -214,7 +215,7 @@ func (h *Hart) Inherit(p abi.Handle, priority Priority, donor abi.Handle) {
 }
 
 // Priority returns the process's own priority, and that with what it inherits.
-// The first changes only while the process runs, and the second only by Inherit.
+// While it waits for a mutex, only Inherit changes either.
 func (t *TCB) Priority() (own, effective Priority) { return t.own, max(t.own, t.inherited) }
 
 // PriorityOf returns both priorities of p, as CallPriority has them.

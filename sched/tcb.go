@@ -4,7 +4,8 @@
 // Every thread has a TCB. A process is a thread with a name and a parent; the
 // others belong to Go's runtime, and are scheduled alike.
 //
-// The files named runtime_ only serve Go's runtime, and a first reading can skip them.
+// The files named runtime_ serve Go's runtime, and a first reading can skip them.
+// But a wait's time limit ends by their lend, and a suspended process stops by their Park.
 //
 // A call that gives up the hart ends in Dispatch and never returns. The process
 // goes on from its saved stateword, with the result that its waker put there.
@@ -45,7 +46,8 @@ type TCB struct {
 	// thread is Blocked, Parked or Ready.
 	Stateword riscv64.Stateword
 
-	// A riscv64.Caller, for the trap entry. Direct is guarded as Lent is.
+	// A riscv64.Caller, for the trap entry. Others write Direct only as they do
+	// Lent, so its own hart needs no lock.
 	Site   abi.Addr
 	Direct uint8
 
@@ -84,7 +86,8 @@ type TCB struct {
 	pressed        bool
 	priority       Priority // that it is scheduled by
 
-	// For Go's runtime. Guarded by lock; poked is set under RL's too.
+	// For the files named runtime_. Guarded by lock; poked is set under RL's too.
+	// Others write Lent only while it is Blocked, so its own hart reads that with no lock.
 	Lent     bool       // it runs though it waits; see lend
 	result   abi.Result // of a wait that ended meanwhile
 	permit   bool       // an Unpark came before the Park

@@ -4,6 +4,7 @@
 // A call with no error result panics when it is misused, as a channel or a mutex
 // does. The panic is an error that names the call and the object, and that
 // errors.Is matches to ErrDeleted, ErrCount, ErrFull, ErrPriority or ErrNotOwner.
+// Only that for a negative period of SignalEvery matches none.
 //
 // A plain goroutine that makes a kernel call becomes a process, a child of main.
 package sys

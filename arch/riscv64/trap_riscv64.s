@@ -32,7 +32,7 @@ TEXT ·trapEntry(SB),NOSPLIT|NOFRAME,$0
 	MOV	T0, TRAPPED(Frame_PC)
 	MOVB	ZERO, TRAPPED(Frame_Whole)
 
-	// 3. Call the kernel on this hart's stack: WAIT and SIGNAL from a table.
+	// 3. Call the kernel on this hart's stack: WAIT, SIGNAL, Lock and Unlock from a table.
 	MOV	Core_stack(g), X2
 	MOV	Core_Caller(g), T0
 	MOV	A4, CALLER(Caller_Site)

@@ -44,8 +44,8 @@ var schedule struct {
 	avoid       abi.MoverSet
 	ticks       uint8     // how often the clock may still move early
 	drainer     abi.Mover // the hart in Drain, plus 1
-	hastened    uint8
-	yields      int // since it last did
+	hastened    uint8     // random moves of the clock, since the schedule or its meeting began
+	yields      int       // since the clock last moved
 	meeting     bool
 	timed       bool // the clock moves in it
 	expected    int  // at the meeting that is to begin

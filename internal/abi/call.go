@@ -3,7 +3,8 @@
 //
 // It imports nothing of pvos. Every record is little-endian, holds no pointer
 // and has no implicit padding, so encoding/binary reads it as the kernel wrote
-// it. None of it is stored: a tool only talks to a kernel that it built.
+// it. A tool only talks to a kernel that it built, so the numbers may change; but
+// not those of Strategy and Scenario, which replay tokens store.
 package abi
 
 // The sizes of the kernel's tables.
@@ -72,7 +73,7 @@ const (
 	CallEnlist   // the caller becomes a spare; Interrupted
 	CallContinue // goes on with the wait that returned Interrupted
 	CallGauge    // a Gauge, a hart; its reading
-	CallBegin    // tells the explorer that the program starts here
+	CallBegin    // the address of the Window, if there is one; tells the explorer that the program starts here
 	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time
 	CallMeet     // harts, ticks; under the explorer of several, see turns.Meet, or with 0 turns.Rest; BadState to be made again
 	CallCase     // how many cases there are; under that explorer the one to run, from 1; else 0

@@ -81,7 +81,7 @@ const (
 // A Strategy chooses the steps after a Plan's segments.
 type Strategy uint8
 
-// The strategies; docs/explore.md explains them.
+// The strategies; docs/explore.md explains them. Tokens store their numbers: do not reorder them.
 const (
 	Orderly Strategy = iota // no more switches than it must
 	Walk
