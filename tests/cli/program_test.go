@@ -102,10 +102,7 @@ func TestCLIRunsAModule(t *testing.T) {
 		t.Errorf("the folder has changed from\n%v\nto\n%v", before, after)
 	}
 
-	img, err := build.Build(t.Context(), build.Options{Program: dir + "/cmd/app"})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := harness.Image(t, build.Options{Program: dir + "/cmd/app"})
 	owned := 0
 	for _, s := range img.Symbols() {
 		own := strings.HasPrefix(s.Name, "main.") || strings.HasPrefix(s.Name, "example.edu/lab/")
@@ -190,10 +187,7 @@ func TestCLICachesImagesByContent(t *testing.T) {
 }
 
 func TestCLIRefusesACheckoutWithAnotherABI(t *testing.T) {
-	checkout := t.TempDir()
-	if err := build.Extract(checkout); err != nil {
-		t.Fatal(err)
-	}
+	checkout := harness.Checkout(t, nil)
 	os.Remove(checkout + "/internal/abi/image.go")
 	harness.Run(t, "run", checkout+"/demos/before").Want(t, 125, "internal/abi/image.go is not the one", "go install")
 }

@@ -81,18 +81,19 @@ func main() {
 	"tax/tax.go": "package tax\n\nfunc On(price int) int {\n\tdue := price / 10\n\treturn due\n}\n",
 }
 
-func debugShop(t *testing.T, commands ...string) harness.Result {
-	args := []string{"debug", harness.Folder(t, shop)}
+func debug(t *testing.T, args []string, commands ...string) harness.Result {
+	t.Helper()
+	args = append([]string{"debug"}, args...)
 	for _, c := range commands {
 		args = append(args, "-ex", c)
 	}
-	return harness.Run(t, args...)
+	return harness.Run(t, args...).Want(t, 0)
 }
 
 func TestDebugPrintsTheProgramsVariables(t *testing.T) {
 	t.Parallel()
-	r := debugShop(t, "break main.go:15", "continue", "print till", "print amount", "tcbs", "tbreak tax.go:5", "continue", "print due",
-		"continue", "print till + amount", "print paid", "print names", "set var till = 5000", "delete", "continue").Want(t, 0)
+	r := debug(t, []string{harness.Folder(t, shop)}, "break main.go:15", "continue", "print till", "print amount", "tcbs", "tbreak tax.go:5", "continue", "print due",
+		"continue", "print till + amount", "print paid", "print names", "set var till = 5000", "delete", "continue")
 	harness.WantInOrder(t, r, []string{"$1 = 1000", "$2 = 200", "main.go:14", "$3 = 20", "$4 = 1100", "{21}", `["ann"] = 1`, "balance 4900"})
 	if strings.Contains(r.Stderr, "optimized") {
 		t.Error(r)
@@ -101,11 +102,11 @@ func TestDebugPrintsTheProgramsVariables(t *testing.T) {
 
 func TestRunInGDBGetsAPlainAnswer(t *testing.T) {
 	t.Parallel()
-	r := debugShop(t, "run", "continue", "r", "start").Want(t, 0, "already running")
+	r := debug(t, []string{harness.Folder(t, shop)}, "run", "continue", "r", "start").Want(t, 0, "already running")
 	if strings.Count(r.Stderr, "The program has ended. To start it again") != 2 {
 		t.Error(r)
 	}
-	if r := debugShop(t, "kill").Want(t, 0); strings.Contains(r.Stderr, "cut short") {
+	if r := debug(t, []string{harness.Folder(t, shop)}, "kill"); strings.Contains(r.Stderr, "cut short") {
 		t.Error(r)
 	}
 }

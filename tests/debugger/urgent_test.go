@@ -2,23 +2,14 @@ package debugger
 
 import (
 	"regexp"
-	"strings"
 	"testing"
 
 	"pvos/tests/harness"
 )
 
-func debug(t *testing.T, args string, commands ...string) harness.Result {
-	all := append([]string{"debug"}, strings.Fields(args)...)
-	for _, c := range commands {
-		all = append(all, "-ex", c)
-	}
-	return harness.Run(t, all...).Want(t, 0)
-}
-
 func TestDebugShowsPrioritiesAndMutexes(t *testing.T) {
 	t.Parallel()
-	r := debug(t, "-seed 1 inversion", "break pvos/sys.Wakeup", "continue", "continue", "tcbs", "mcbs",
+	r := debug(t, []string{"-seed", "1", "inversion"}, "break pvos/sys.Wakeup", "continue", "continue", "tcbs", "mcbs",
 		"delete", "tbreak pvos/sys.Sem.Wait", "continue", "rl", "continue")
 	harness.WantInOrder(t, r, []string{"1 bus weather (manager)", "(weather) at priority 2", "set aside (radio", "at priority 1", "hart 0 main"})
 	harness.WantInOrder(t, r, []string{"weather sleeping -1, inherits 2"})
@@ -27,14 +18,14 @@ func TestDebugShowsPrioritiesAndMutexes(t *testing.T) {
 
 func TestDebugShowsErrands(t *testing.T) {
 	t.Parallel()
-	r := debug(t, "-seed 1 inversion", "watch 'pvos/sched.errands'.Queue.Head", "continue", "rl", "tcbs all", "kill")
+	r := debug(t, []string{"-seed", "1", "inversion"}, "watch 'pvos/sched.errands'.Queue.Head", "continue", "rl", "tcbs all", "kill")
 	harness.WantInOrder(t, r, []string{"errands for Go's runtime (", "ready for an errand"})
 }
 
 func TestDebugRepeatsOnHartsThatTakeTurns(t *testing.T) {
 	t.Parallel()
 	look := func() harness.Result {
-		return debug(t, "-seed 4 -harts 3 deadlock", "break pvos/sem.Wait", "continue", "rl", "continue", "rl", "continue", "rl", "tcbs", "scbs", "kill")
+		return debug(t, []string{"-seed", "4", "-harts", "3", "deadlock"}, "break pvos/sem.Wait", "continue", "rl", "continue", "rl", "continue", "rl", "tcbs", "scbs", "kill")
 	}
 	r := look()
 	harness.WantInOrder(t, r, []string{"Plato <- has the turn", "Hypatia <- has the turn", "Confucius <- has the turn", "fork1 0 ()"})

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
 	"pvos/internal/host/image"
 	"pvos/tests/harness"
@@ -21,7 +22,7 @@ type corpusCase struct{ name, verdict string }
 
 func corpus(t *testing.T) (*image.Image, []corpusCase) {
 	folder := filepath.Join(harness.Root(), "tests", "corpus")
-	img := instrumented(t, folder)
+	img := harness.Image(t, build.Options{Program: folder, Instrument: true})
 	var cases []corpusCase
 	for line := range strings.Lines(harness.Run(t, "run", "-harts", "1", folder, "--", "list").Want(t, 0).Stdout) {
 		name, verdict, _ := strings.Cut(strings.TrimSpace(line), " ")

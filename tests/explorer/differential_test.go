@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
 	"pvos/tests/harness"
 )
@@ -37,7 +38,7 @@ func TestBesideTheRaceDetector(t *testing.T) {
 		t.Skip("`make test-explorer` runs it")
 	}
 	folder := harness.Folder(t, map[string]string{"go.mod": "module generated\n\ngo 1.26\n", "main.go": generated(*firstSeed, *seeds)})
-	img := instrumented(t, folder)
+	img := harness.Image(t, build.Options{Program: folder, Instrument: true})
 	program, scenarios := onHost(t, folder, "-race")
 	var byHost, byExplorer atomic.Int32
 	t.Run("generated", func(t *testing.T) {

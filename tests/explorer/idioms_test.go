@@ -9,20 +9,10 @@ import (
 
 	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
-	"pvos/internal/host/image"
 	"pvos/tests/harness"
 )
 
 const idioms = "tests/explorer/testdata/idioms"
-
-func instrumented(t *testing.T, folder string) *image.Image {
-	t.Helper()
-	img, err := build.Build(t.Context(), build.Options{Program: folder, Instrument: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return img
-}
 
 // onHost builds a program for the host, and returns its path and the scenarios that it lists.
 func onHost(t *testing.T, folder string, flags ...string) (path string, scenarios []string) {
@@ -65,7 +55,7 @@ var slowIdioms = regexp.MustCompile(`^(leak-ticker|stuck-(sleeper|late)|ok-(fano
 
 func TestIdioms(t *testing.T) {
 	folder := filepath.Join(harness.Root(), idioms)
-	img := instrumented(t, folder)
+	img := harness.Image(t, build.Options{Program: folder, Instrument: true})
 	_, scenarios := onHost(t, folder)
 	for _, name := range scenarios {
 		t.Run(name, func(t *testing.T) {

@@ -15,10 +15,7 @@ import (
 func TestIdiomsOfTests(t *testing.T) {
 	t.Parallel()
 	folder := filepath.Join(harness.Root(), "tests/explorer/testdata/timed")
-	img, err := build.Build(t.Context(), build.Options{Program: folder, Instrument: true, Test: true})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := harness.Image(t, build.Options{Program: folder, Instrument: true, Test: true})
 	const passedOver = `a stall of about a second or more`
 	for _, c := range []struct {
 		test        string

@@ -2,8 +2,6 @@ package explorer
 
 import (
 	"encoding/json"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -13,15 +11,6 @@ import (
 // stored holds what version 1 printed: NAME.json from `explore -json`, and
 // NAME.out from the replay of that token.
 const stored = "tests/explorer/testdata/v1"
-
-func readStored(t *testing.T, name string) string {
-	t.Helper()
-	text, err := os.ReadFile(filepath.Join(harness.Root(), stored, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
-}
 
 func TestVersion1TokensReplay(t *testing.T) {
 	for _, c := range []struct {
@@ -40,11 +29,11 @@ func TestVersion1TokensReplay(t *testing.T) {
 		t.Run(c.scenario, func(t *testing.T) {
 			t.Parallel()
 			var was exploreJSON
-			if err := json.Unmarshal([]byte(readStored(t, c.scenario+".json")), &was); err != nil {
+			if err := json.Unmarshal([]byte(harness.ReadText(t, harness.Root(), stored, c.scenario+".json")), &was); err != nil {
 				t.Fatal(err)
 			}
 			r := harness.Run(t, "run", "-replay", was.Replay, stored+"/program", "--", c.scenario).Want(t, c.status)
-			if r.Stdout != readStored(t, c.scenario+".out") || !strings.Contains(unwrapped(r.Stderr), c.told) || strings.Contains(r.Stderr, "explore again") {
+			if r.Stdout != harness.ReadText(t, harness.Root(), stored, c.scenario+".out") || !strings.Contains(unwrapped(r.Stderr), c.told) || strings.Contains(r.Stderr, "explore again") {
 				t.Errorf("want the same output, and %q; got %v", c.told, r)
 			}
 		})
@@ -52,7 +41,7 @@ func TestVersion1TokensReplay(t *testing.T) {
 	t.Run("demo", func(t *testing.T) {
 		t.Parallel()
 		var was exploreJSON
-		if err := json.Unmarshal([]byte(readStored(t, "race.json")), &was); err != nil {
+		if err := json.Unmarshal([]byte(harness.ReadText(t, harness.Root(), stored, "race.json")), &was); err != nil {
 			t.Fatal(err)
 		}
 		harness.Run(t, "run", "-replay", was.Replay, "race").Want(t, 2, "the balance is 900")
@@ -71,7 +60,7 @@ func TestVersion1JSONHolds(t *testing.T) {
 			t.Parallel()
 			var was, is map[string]json.RawMessage
 			r := harness.Run(t, "explore", "-json", stored+"/program", "--", scenario)
-			if json.Unmarshal([]byte(readStored(t, scenario+".json")), &was) != nil || json.Unmarshal([]byte(r.Stdout), &is) != nil {
+			if json.Unmarshal([]byte(harness.ReadText(t, harness.Root(), stored, scenario+".json")), &was) != nil || json.Unmarshal([]byte(r.Stdout), &is) != nil {
 				t.Fatal(r)
 			}
 			for key, value := range was {

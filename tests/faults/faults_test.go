@@ -5,7 +5,6 @@ package faults
 import (
 	"flag"
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,7 +13,6 @@ import (
 	"pvos/internal/host/build"
 	"pvos/internal/host/explore"
 	"pvos/internal/host/harts"
-	"pvos/internal/host/image"
 	"pvos/qemu"
 	"pvos/tests/harness"
 	"pvos/tests/harness/patch"
@@ -33,23 +31,13 @@ type fault struct {
 // A trial runs the kernel with some files replaced. It returns how far it had to go, and what it found.
 type trial func(t *testing.T, replaced map[string][]byte) (effort, finding string)
 
-func imageOf(t *testing.T, o build.Options) *image.Image {
-	o.Program = filepath.Join(harness.Root(), o.Program)
-	img, err := build.Build(t.Context(), o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { img.Lease.Close() })
-	return img
-}
-
 // promised is how many schedules the explorer may need.
 const promised = 1000
 
 // play explores a scenario of tests/harts, all of which the sound kernel passes there.
 func play(n int, args ...string) trial {
 	return func(t *testing.T, replaced map[string][]byte) (string, string) {
-		img := imageOf(t, build.Options{Program: "tests/harts/scenarios", Turns: build.WatchedTurns, Replace: replaced})
+		img := harness.Image(t, build.Options{Program: "../harts/scenarios", Turns: build.WatchedTurns, Replace: replaced})
 		r, err := harts.Search(t.Context(), img, harts.Options{Options: explore.Options{Args: args, Runs: promised, Workers: 1}, Harts: n, Unshrunk: true})
 		if err != nil {
 			t.Fatal(err)
@@ -63,7 +51,7 @@ func pairs(set, which string) trial { return play(2, set, which) }
 // seeded runs a test of tests/kernel with a seed.
 func seeded(test string) trial {
 	return func(t *testing.T, replaced map[string][]byte) (string, string) {
-		img := imageOf(t, build.Options{Program: "tests/kernel", Test: true, Tags: []string{"pvoscheck"}, Replace: replaced})
+		img := harness.Image(t, build.Options{Program: "../kernel", Test: true, Tags: []string{"pvoscheck"}, Replace: replaced})
 		config := qemu.Config{Image: img.Path, MemMiB: qemu.DefaultMemMiB, Args: []string{"-test.run=^" + test + "$"}}
 		config.Seed(1)
 		var out strings.Builder

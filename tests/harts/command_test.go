@@ -2,20 +2,20 @@ package harts
 
 import (
 	"encoding/json"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
-	"pvos/internal/host/build"
 	"pvos/tests/harness"
 	"pvos/tests/harness/patch"
 )
 
 const bank = `package main
 
-import "pvos/sys"
+import (
+	"pvos/sys"
+)
 
 func main() {
 	balance, mutex := 1000, sys.CreateSem("mutex", 1)
@@ -31,22 +31,14 @@ func main() {
 }
 `
 
-// checkout returns a copy of the kernel with the bank in it, and an edit made in sem/wait.go.
-func checkout(t *testing.T, edit patch.Edit) (dir string) {
-	dir = t.TempDir()
-	if err := build.Extract(dir); err != nil {
+// checkout returns a copy of the kernel with an edit made in sem/wait.go, and a program's files.
+func checkout(t *testing.T, edit patch.Edit, files map[string]string) (dir string) {
+	const wait = "sem/wait.go"
+	var err error
+	if files[wait], err = edit.Apply(harness.ReadText(t, harness.Root(), wait)); err != nil {
 		t.Fatal(err)
 	}
-	wait := filepath.Join(dir, "sem/wait.go")
-	text, err := edit.Apply(harness.ReadText(t, wait))
-	if err != nil {
-		t.Fatal(err)
-	}
-	os.Remove(wait) // it is read-only
-	harness.WriteText(t, wait, text)
-	os.Mkdir(filepath.Join(dir, "bank"), 0o777)
-	harness.WriteText(t, filepath.Join(dir, "bank/main.go"), bank)
-	return dir
+	return harness.Checkout(t, files)
 }
 
 var tokenIn = regexp.MustCompile(`pvos run -replay (pvh1-\w{1,130}) `)
@@ -66,7 +58,7 @@ func TestAStudentIsShownWhatABrokenWaitDoes(t *testing.T) {
 	} {
 		t.Run(c.verdict, func(t *testing.T) {
 			t.Parallel()
-			dir := checkout(t, c.edit)
+			dir := checkout(t, c.edit, map[string]string{"bank/main.go": bank})
 			explore := harness.Command{Args: []string{"explore", "-harts", "2", "-json", "./bank"}, Dir: dir}
 			r := explore.Run(t).Want(t, c.status, c.told...)
 			var found struct{ Verdict, Replay string }

@@ -165,10 +165,7 @@ func next() PID {
 
 func TestReportsOfABrokenKernel(t *testing.T) {
 	t.Parallel()
-	img, err := build.Build(t.Context(), build.Options{Program: "scenes", Replace: map[string][]byte{"sched/policy.go": []byte(faultyPolicy)}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := harness.Image(t, build.Options{Program: "scenes", Replace: map[string][]byte{"sched/policy.go": []byte(faultyPolicy)}})
 	explain := func(name string, limit time.Duration) (*qemu.Outcome, string) {
 		config := qemu.Config{Image: img.Path, Harts: 1, MemMiB: qemu.DefaultMemMiB, Args: []string{"spawn", name}}
 		outcome, err := qemu.Run(t.Context(), config, qemu.Session{Timeout: limit})

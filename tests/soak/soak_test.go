@@ -36,10 +36,7 @@ func TestMixedCalls(t *testing.T)         { run(t, "calls", "10000000") }
 func TestProcessesComeAndGo(t *testing.T) { run(t, "processes", "100000") }
 
 func TestBoots(t *testing.T) {
-	img, err := build.Build(t.Context(), build.Options{Program: "./guest", Tags: []string{"pvoscheck"}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := harness.Image(t, build.Options{Program: "./guest", Tags: []string{"pvoscheck"}})
 	for boot := range 500 {
 		config := qemu.Config{Image: img.Path, Harts: 1 + boot%abi.MaxHarts, MemMiB: qemu.DefaultMemMiB, Args: []string{"boot"}}
 		var out strings.Builder

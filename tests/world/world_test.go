@@ -189,10 +189,7 @@ func TestAStepMayBeInterrupted(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	img, err := build.Build(t.Context(), build.Options{Program: "./guest", Replace: map[string][]byte{file: []byte(edited)}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	img := harness.Image(t, build.Options{Program: "./guest", Replace: map[string][]byte{file: []byte(edited)}})
 	runOn(t, img, 1, 1, "", "loops", 10)
 }
 

@@ -100,9 +100,6 @@ var embeddedTree = sync.OnceValue(func() tree {
 // Version identifies the sources that this binary carries.
 func Version() string { return embeddedTree().hash[:12] }
 
-// Extract writes pvos's sources to dir, as a module that others can require.
-func Extract(dir string) error { return embeddedTree().files.write(dir) }
-
 // leaseSources returns a folder that holds pvos's sources.
 func (c cache) leaseSources() (dir string, lease *os.File, err error) {
 	return c.lease(embeddedTree().hash, embeddedTree().files)
