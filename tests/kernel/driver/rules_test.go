@@ -14,7 +14,7 @@ import (
 	"pvos/tests/harness"
 )
 
-func TestCLIKernelNeedsNoRuntime(t *testing.T) {
+func TestKernelNeedsNoRuntime(t *testing.T) {
 	t.Parallel()
 	for _, o := range []build.Options{
 		{Program: "before"}, {Program: "before", Tags: []string{"pvoscheck"}}, {Program: "before", Instrument: true},
@@ -38,7 +38,7 @@ func buildWithPolicy(t *testing.T, text string) (*image.Image, error) {
 	})
 }
 
-func TestCLIRefusesAKernelThatNeedsTheRuntime(t *testing.T) {
+func TestRefusesAKernelThatNeedsTheRuntime(t *testing.T) {
 	t.Parallel()
 	_, err := buildWithPolicy(t, `package sched
 
@@ -77,7 +77,7 @@ func next() PID {
 	}
 }
 
-func TestCLIFindsWhereTheKernelFailed(t *testing.T) {
+func TestFindsWhereTheKernelFailed(t *testing.T) {
 	t.Parallel()
 	// It goes wrong at the very first dispatch, in a way that the test chooses.
 	img, err := buildWithPolicy(t, `package sched

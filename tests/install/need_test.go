@@ -1,4 +1,4 @@
-package cli
+package install
 
 import (
 	"os/exec"
@@ -10,7 +10,7 @@ import (
 )
 
 // The script behind `make run` and `make test`, on machines made of stand-ins.
-func TestCLISetUp(t *testing.T) {
+func TestNeed(t *testing.T) {
 	const says = "#!/bin/sh\necho \"ran ${0##*/} $*\"\n"
 	root, user := "#!/bin/sh\necho 0\n", "#!/bin/sh\necho 1000\n"
 	for _, c := range []struct {
