@@ -2,12 +2,15 @@ package build
 
 import (
 	"bytes"
+	"cmp"
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -100,16 +103,32 @@ func throughTurns(text []byte) []byte {
 			inserts[callee.Pos()] += "{_ = "
 			inserts[callee.End()] += "; pvosturns." + callee.Sel.Name
 			inserts[call.End()] += "}"
-		case callee.Sel.Name == "Print":
+		case IsPrint(call, file):
 			inserts[call.Pos()] += "{pvosturns.Unwatched(); "
 			inserts[call.End()] += "; pvosturns.Watched()}"
 		}
 	}
-	if len(inserts) > 0 {
-		inserts[file.Name.End()] = `; import pvosturns "pvos/arch/turns"`
+	if len(inserts) == 0 {
+		return text
 	}
-	var out []byte
-	for i, b := range text {
+	inserts[file.Name.End()] = `; import pvosturns "pvos/arch/turns"`
+	return Insert(text, file, inserts)
+}
+
+// KlogPackage is what kernel code prints with.
+const KlogPackage = "pvos/kernel/klog"
+
+// IsPrint reports whether a call in a file is of klog.Print.
+func IsPrint(call *ast.CallExpr, file *ast.File) bool {
+	return slices.ContainsFunc(file.Imports, func(spec *ast.ImportSpec) bool {
+		path, _ := strconv.Unquote(spec.Path.Value)
+		return path == KlogPackage && types.ExprString(call.Fun) == cmp.Or(spec.Name, ast.NewIdent("klog")).Name+".Print"
+	})
+}
+
+// Insert returns a file's text with more at some places.
+func Insert(text []byte, file *ast.File, inserts map[token.Pos]string) (out []byte) {
+	for i, b := range append(slices.Clip(text), '\n') {
 		out = append(append(out, inserts[file.FileStart+token.Pos(i)]...), b)
 	}
 	return out

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"pvos/internal/host/build"
 )
 
 // kernelFaults returns what a kernel lab refuses that is best named in the source.
@@ -44,13 +46,6 @@ func (l *Lab) kernelFaults(files Files, dir string) error {
 // goes by instructions is then the same with them and without.
 const quietTag = "pvosquiet"
 
-func isPrint(call *ast.CallExpr, imports map[string]*ast.ImportSpec) bool {
-	sel, ok := call.Fun.(*ast.SelectorExpr)
-	return ok && sel.Sel.Name == "Print" && imports[qualifier(sel)] != nil && importPath(imports[qualifier(sel)]) == klogPackage
-}
-
-const klogPackage = "pvos/kernel/klog"
-
 // harmlessPrints keeps the calls of klog.Print from changing a verdict. No line moves.
 //
 //	klog.Print(n)     becomes, if quiet,    {_ = klog.Print; func(...any) {}(n)}
@@ -60,7 +55,7 @@ func harmlessPrints(text []byte, quiet bool) []byte {
 	if err != nil {
 		return text // it is assembly
 	}
-	imports, inserts := importsOf(file), map[token.Pos]string{}
+	inserts := map[token.Pos]string{}
 	for n := range ast.Preorder(file) {
 		var list []ast.Stmt
 		switch n := n.(type) {
@@ -72,7 +67,7 @@ func harmlessPrints(text []byte, quiet bool) []byte {
 		for _, statement := range list {
 			call := callOf(statement)
 			switch {
-			case call == nil || !isPrint(call, imports):
+			case call == nil || !build.IsPrint(call, file):
 			case quiet:
 				inserts[call.Pos()] += "{_ = "
 				inserts[call.Lparen] += "; func(...any) {}"
@@ -91,7 +86,7 @@ func harmlessPrints(text []byte, quiet bool) []byte {
 	if len(inserts) == 0 {
 		return text
 	}
-	return insert(text, file, inserts)
+	return build.Insert(text, file, inserts)
 }
 
 func callOf(s ast.Stmt) (call *ast.CallExpr) {
@@ -106,7 +101,7 @@ const unseen = "\n//go:norace\n//go:noinline\nfunc pvosUnseen[T any](p *T) T { r
 // kernelRules is what every kernel lab's handout says of its checks.
 func (l *Lab) kernelRules() string {
 	text := `
-Kernel code cannot use println. With the import "` + klogPackage + `", write
+Kernel code cannot use println. With the import "` + build.KlogPackage + `", write
 ` + "`klog.Print(\"count\", n)`" + `: it takes strings, booleans and integers, works with any lock held,
 and changes no verdict. ` + "`pvos run . -- CHECK` shows what it prints too.\n"
 	if slices.ContainsFunc(l.Checks, Check.exploresHarts) {

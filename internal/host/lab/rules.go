@@ -17,6 +17,7 @@ import (
 	"strings"
 	"text/scanner"
 
+	"pvos/internal/host/build"
 	"pvos/internal/host/usertext"
 )
 
@@ -28,7 +29,7 @@ const maxFileSize = 256 << 10
 // everyday are the packages that any lab may use, by whether it is a kernel lab. None can synchronize.
 var everyday = map[bool][]string{
 	false: {"cmp", "container/list", "errors", "fmt", "maps", "math", "slices", "sort", "strconv", "strings"},
-	true:  {klogPackage},
+	true:  {build.KlogPackage},
 }
 
 func (l *Lab) allowed() map[string][]string {

@@ -6,6 +6,8 @@ import (
 	"go/token"
 	"slices"
 	"strconv"
+
+	"pvos/internal/host/build"
 )
 
 // watch has a student's kernel file report each use of the given names to
@@ -36,7 +38,7 @@ func watch(text []byte, names []string) []byte {
 				inserts[n.Body.Lbrace+1] += "pvosEnter();"
 			}
 		case *ast.CallExpr:
-			if called[n.Fun] = true; isPrint(n, imports) {
+			if called[n.Fun] = true; build.IsPrint(n, file) {
 				printed = n.End()
 			}
 		case *ast.SelectorExpr:
@@ -49,13 +51,5 @@ func watch(text []byte, names []string) []byte {
 			}
 		}
 	}
-	return insert(text, file, inserts)
-}
-
-// insert returns a file's text with more at some places.
-func insert(text []byte, file *ast.File, inserts map[token.Pos]string) (out []byte) {
-	for i, b := range append(slices.Clip(text), '\n') {
-		out = append(append(out, inserts[file.FileStart+token.Pos(i)]...), b)
-	}
-	return out
+	return build.Insert(text, file, inserts)
 }
