@@ -58,3 +58,22 @@ func TestShelfKeepsNothingOfAFailure(t *testing.T) {
 		t.Errorf("got %v, and the shelf holds %q", err, names(t, s))
 	}
 }
+
+func TestNoOtherUsersFolderIsClaimed(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can give a folder away")
+	}
+	shared := t.TempDir()
+	for _, name := range []string{"pvos-v1", "pvos-v1-0"} {
+		dir, err := claim(shared)
+		if err != nil || filepath.Base(dir) != name {
+			t.Fatalf("want %s, got %s, %v", name, dir, err)
+		}
+		if err := os.Chown(dir, 1, 1); err != nil {
+			t.Skip(err)
+		}
+	}
+	if dir, err := claim(shared); err == nil {
+		t.Errorf("got %s", dir)
+	}
+}

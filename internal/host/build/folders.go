@@ -65,6 +65,9 @@ func claim(shared string) (dir string, err error) {
 	if err = writable(dir); err != nil {
 		return "", err
 	}
+	if !mine(dir) {
+		return "", fmt.Errorf("%s is another user's", dir)
+	}
 	if dir, err = filepath.EvalSymlinks(dir); err == nil && !nameable(dir) { // as the go command will name it
 		err = fmt.Errorf("the go command cannot work in %q, whose name is not one line of UTF-8", dir)
 	}
