@@ -93,7 +93,7 @@ func labelOf(name, id string) string {
 type match struct {
 	students []student
 	byName   bool
-	unsure   bool // it has namesakes, on one side or the other
+	maybe    []student // in place of students, if it has namesakes on one side or the other
 }
 
 // match never gives a row to two submissions, or a submission to either of two namesakes.
@@ -125,7 +125,7 @@ func (f *form) match(class []*intake.Submission) map[*intake.Submission]match {
 		}
 		found := names.find(nameKey(sub.Name))
 		if len(found) > 1 {
-			return match{unsure: true}
+			return match{maybe: found}
 		}
 		return match{students: found, byName: true}
 	}
@@ -141,7 +141,7 @@ func (f *form) match(class []*intake.Submission) map[*intake.Submission]match {
 		for _, s := range m.students {
 			rivals := slices.DeleteFunc(slices.Clone(claims[s]), func(other match) bool { return other.byName && !m.byName })
 			if len(rivals) > 1 {
-				matches[sub] = match{unsure: true}
+				matches[sub] = match{maybe: m.students}
 			}
 		}
 	}

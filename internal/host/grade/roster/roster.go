@@ -66,7 +66,7 @@ func (r *Roster) read(path, heading string) (err error) {
 		return err
 	}
 	r.matches = r.form.match(r.class)
-	if slices.ContainsFunc(r.class, func(s *intake.Submission) bool { return len(r.matches[s].students) > 0 || r.matches[s].unsure }) {
+	if slices.ContainsFunc(r.class, func(s *intake.Submission) bool { return len(r.matches[s].students) > 0 || len(r.matches[s].maybe) > 0 }) {
 		return nil
 	}
 	mend := "is it this course's, and from the same site?"
@@ -223,8 +223,11 @@ func (r *Roster) Fill(scores map[*intake.Submission]int) Upload {
 		m, label := r.matches[sub], labelOf(sub.Name, sub.ID)
 		score, scored := scores[sub]
 		switch {
-		case m.unsure:
+		case len(m.maybe) > 0:
 			unsure = append(unsure, label)
+			for _, s := range m.maybe {
+				handedIn[s] = true
+			}
 		case len(m.students) == 0:
 			absent = append(absent, label)
 		case !scored:
@@ -242,7 +245,8 @@ func (r *Roster) Fill(scores map[*intake.Submission]int) Upload {
 				excused = append(excused, r.form.label(s))
 				continue
 			}
-			if n, ok := r.number(old); ok && n != points {
+			blank := slices.Contains([]string{"", "-", "needs grading"}, strings.ToLower(old))
+			if n, ok := r.number(old); !blank && (!ok || n != points) {
 				changed = append(changed, fmt.Sprintf("%s, from %s to %s", r.form.label(s), old, value))
 			}
 			edits = append(edits, edit{r.form.students[s], value})

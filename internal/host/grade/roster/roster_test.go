@@ -59,12 +59,14 @@ var cases = []struct {
 	{"Canvas", canvasHead +
 		`"Arlow, Tess",4101,007,tess,A,"says ""hi""` + "\n" + `twice",5.00,{>100},90` + "\n" +
 		`"Arlow, Tess",4102,008,tess2,A,=1+1,,{55.00>40},` + "\n" +
+		`"Gale, Al",4107,013,al,A,,,{A->40},` + "\n" +
 		`"Corvín, Ada",4103,009,ada,A,,,88.00,` + "\n" +
 		`"Dunmore, Eli",4104,010,eli,A,,,77.00,` + "\n" +
 		`"Esker, Jo",4105,011,jo,A,,,EX,` + "\n" +
 		`"Fay, Bo",4106,012,bo,A{>,,,0}`,
-		"", intake.Canvas, []result{{"4102", "arlowtess", 40}, {"4101", "arlowtess", 100}, {"4103", "corvínada", noScore}, {"4105", "eskerjo", 70}, {"4106", "faybo", 0}, {"7", "gone", 70}},
-		[]string{"in the roster with no|Dunmore, Eli (4104)", "not graded|corvínada (4103)", "submissions whose|gone (7)", "excused|Esker, Jo (4105)", "grades in|Arlow, Tess (4102), from 55.00 to 40"}},
+		"", intake.Canvas, []result{{"4102", "arlowtess", 40}, {"4101", "arlowtess", 100}, {"4103", "corvínada", noScore}, {"4105", "eskerjo", 70}, {"4106", "faybo", 0}, {"4107", "galeal", 40}, {"7", "gone", 70}},
+		[]string{"in the roster with no|Dunmore, Eli (4104)", "not graded|corvínada (4103)", "submissions whose|gone (7)", "excused|Esker, Jo (4105)",
+			"grades in|Arlow, Tess (4102), from 55.00 to 40", "grades in|Gale, Al (4107), from A- to 40"}},
 	{"bare Canvas", "Student,ID,Section,Lab 1\nTess,4101,A,{>70}\n", "", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
 	{"named column", "Student,ID,Section,Lab 1 (7),Lab 10 (8)\nTess,4101,A,{>70},\n", "lab 1", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
 	{"Canvas in Europe", "sep=;\nStudent;ID;Section;Lab (7);;\n    Mögliche Punkte;;;2,50;;\nArlow, Tess;4101;A;{>1,75};;\n;;;;;\n", "", intake.Canvas, []result{{"4101", "tess", 70}}, nil},
@@ -123,8 +125,8 @@ func TestFillsOnlyTheScores(t *testing.T) {
 					t.Errorf("%s in %s: want %q in\n%s", c.name, how, want, all)
 				}
 			}
-			if c.listed == nil && all != "" {
-				t.Errorf("%s in %s: want no list, got\n%s", c.name, how, all)
+			if strings.Count(all, "\n") != len(c.listed) {
+				t.Errorf("%s in %s: want %d lines, got\n%s", c.name, how, len(c.listed), all)
 			}
 		}
 	}
