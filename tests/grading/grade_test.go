@@ -106,11 +106,14 @@ func TestGradeClass(t *testing.T) {
 		"split/two.go":             "package tiny\n\nconst two = 2\n",
 		"embed/tiny.go":            "package tiny\nimport _ \"embed\"\n//go:embed go.mod\nvar s string\n",
 		"line/tiny.go":             right + "//line " + private + ":1\nfunc init() { panic(0) }\n",
+		"helper/tiny.go":           right + "var _ = oops\n",
 		"link/notes.txt":           "",
 		"cut.zip":                  "PK\x03\x04",
 	})
-	if err := os.Symlink(private, filepath.Join(class, "link", "tiny.go")); err != nil {
-		t.Fatal(err)
+	for _, link := range []string{"link/tiny.go", "helper/oops.go"} {
+		if err := os.Symlink(private, filepath.Join(class, link)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	want := map[string][3]string{
 		"Zoë O'Neil": {"100", "graded", ""},
@@ -122,6 +125,7 @@ func TestGradeClass(t *testing.T) {
 		"embed":      {"0", "refused", "//go:embed"},
 		"line":       {"0", "refused", "//line"},
 		"link":       {"", "not graded", "symbolic link"},
+		"helper":     {"", "not graded", "symbolic link"},
 		"cut":        {"", "not graded", "cut short"},
 	}
 	wantRows := func() {
@@ -133,14 +137,15 @@ func TestGradeClass(t *testing.T) {
 			}
 		}
 	}
-	r := gradeTiny(t, dir, nil, "-seed", seed, class).Want(t, 125, "10 students", "grades/gradebook.csv", "1 of the 5 graded fail two", "2 of 10 submissions were not graded")
+	r := gradeTiny(t, dir, nil, "-seed", seed, class).Want(t, 125, "11 students", "grades/gradebook.csv", "1 of the 5 graded fail two", "3 of 11 submissions were not graded")
 	wantRows()
 	if !strings.Contains(r.Stdout, " 40/100") || strings.Contains(r.Stderr, "\r") {
 		t.Errorf("want the scores, and no bar in a pipe, got %v", r)
 	}
 
-	gradeTiny(t, dir, nil, "-seed", seed, "-strict", "-resume", "grades", class).Want(t, 0, "8 of 10 submissions were not checked again")
+	gradeTiny(t, dir, nil, "-seed", seed, "-strict", "-resume", "grades", class).Want(t, 0, "9 of 11 submissions were not checked again")
 	want["link"], want["cut"] = [3]string{"0", "refused", "symbolic link"}, [3]string{"0", "refused", "cut short"}
+	want["helper"] = want["link"]
 	wantRows()
 	wantResults(t, 100, dir, "grades", "Zoë O'Neil")
 	wantResults(t, 0, dir, "grades", "cut")

@@ -92,6 +92,9 @@ func (o Options) grade(ctx context.Context, s *intake.Submission, workers int) (
 			return o.check(ctx, *s.Lab, g.Work.Files, workers)
 		})
 	}
+	if err == nil && report.Refusal != "" {
+		err = g.Work.Unread // which may hold what the compiler missed
+	}
 	_, missing := errors.AsType[intake.Missing](err)
 	_, flawed := errors.AsType[intake.Flaw](err)
 	switch {

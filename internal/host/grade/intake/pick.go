@@ -23,6 +23,7 @@ type Work struct {
 	Attempt string   // when it was handed in, if the site says
 	Late    bool
 	Remarks []string // the choices that were made for the student
+	Unread  error    // the Flaw of a source that may belong with Files
 }
 
 // attempts returns the claims attempt by attempt, the last first.
@@ -103,7 +104,7 @@ func (s *Submission) take(attempt []claim, work *Work) (missing error) {
 		if work.Files[w.name], err = best.read(); err != nil {
 			return err
 		}
-		if err := u.addHelpers(w, found, work.Files); err != nil {
+		if err := u.addHelpers(w, found, work); err != nil {
 			return err
 		}
 		if len(work.Paths) == 0 {
@@ -185,16 +186,19 @@ func (c candidate) completes(other candidate) bool {
 var copyMark = regexp.MustCompile(` ?\(\d+\)|\.txt$`)
 
 // addHelpers adds the student's other sources that lie beside the file that was picked.
-func (u *upload) addHelpers(w *wanted, found []candidate, files lab.Files) error {
+func (u *upload) addHelpers(w *wanted, found []candidate, work *Work) error {
 	for _, f := range u.where(func(f file) bool { return isSource(f.name()) && path.Dir(f.path) == path.Dir(found[0].path) }) {
 		name := copyMark.ReplaceAllString(f.name(), "")
-		if files[name] != nil || slices.Contains(w.lab.HandIn(), name) || slices.ContainsFunc(found, func(c candidate) bool { return c.entry == f.entry }) {
+		if work.Files[name] != nil || slices.Contains(w.lab.HandIn(), name) || slices.ContainsFunc(found, func(c candidate) bool { return c.entry == f.entry }) {
 			continue
 		}
-		if text, err := u.read(f); err != nil && !isFlaw(err) {
+		switch text, err := u.read(f); {
+		case err != nil && !isFlaw(err):
 			return err
-		} else if err == nil && w.lab.Takes(name, text) {
-			files[name] = text
+		case err != nil && w.lab.Takes(name, w.starter): // as far as its name tells
+			work.Unread = err
+		case err == nil && w.lab.Takes(name, text):
+			work.Files[name] = text
 		}
 	}
 	return nil
