@@ -120,10 +120,15 @@ func (m *Machine) mapRAM(size int) (*os.File, error) {
 type follower struct {
 	file    *os.File
 	offset  int64
+	freed   int64 // up to where the file takes no room
 	machine *Machine
 }
 
 func (f *follower) Read(p []byte) (int, error) {
+	if f.offset-f.freed >= mib {
+		freeStart(f.file, f.offset)
+		f.freed = f.offset
+	}
 	ended := false
 	for pause := 50 * time.Microsecond; ; pause = min(pause+pause/4, 10*time.Millisecond) {
 		n, err := f.file.ReadAt(p, f.offset)

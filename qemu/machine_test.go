@@ -1,8 +1,12 @@
 package qemu
 
 import (
+	"bytes"
+	"io"
 	"os"
 	"path/filepath"
+	"runtime"
+	"syscall"
 	"testing"
 
 	"pvos/internal/host/fault"
@@ -31,5 +35,24 @@ func TestOnlyWhatAKernelCannotCauseIsTheHostsFault(t *testing.T) {
 		if err == nil || fault.Is(err) != want {
 			t.Errorf("%s: got the %T %[2]v", end, err)
 		}
+	}
+}
+
+func TestOutputThatWasReadTakesNoMemory(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("elsewhere it lies on disk")
+	}
+	file, err := scratchFile()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	output := bytes.Repeat([]byte("output\n"), 2*mib)
+	file.Write(output)
+	var read bytes.Buffer
+	io.CopyN(&read, &follower{file: file}, int64(len(output)))
+	info, _ := file.Stat()
+	if kept := info.Sys().(*syscall.Stat_t).Blocks * 512; !bytes.Equal(read.Bytes(), output) || kept > 4*mib {
+		t.Errorf("of %d bytes, %d were read and %d are kept", len(output), read.Len(), kept)
 	}
 }

@@ -14,3 +14,8 @@ func scratchFile() (*os.File, error) {
 	}
 	return os.NewFile(uintptr(fd), "scratch file"), nil
 }
+
+// freeStart gives back the memory of a scratch file's first bytes, if the system can.
+func freeStart(f *os.File, size int64) {
+	unix.Fallocate(int(f.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, 0, size)
+}

@@ -12,3 +12,6 @@ func scratchFile() (*os.File, error) {
 	}
 	return f, os.Remove(f.Name())
 }
+
+// freeStart does nothing, since a scratch file here takes no memory.
+func freeStart(*os.File, int64) {}
