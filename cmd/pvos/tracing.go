@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -102,7 +104,8 @@ func (t *tracing) finish(m *qemu.Machine) error {
 		return nil
 	}
 	if err := t.file.Save(t.recorder, t.run); err != nil {
-		t.err = err
+		note("%v", err) // at once, since no error is shown after Ctrl-C
+		t.err = cmp.Or(t.err, errors.New("the trace was not saved"))
 	} else if dropped := t.recorder.Dropped(); dropped > 0 {
 		note("saved the last %d events in %s; the %d before them were dropped", t.recorder.Kept(), t.path, dropped)
 	} else {

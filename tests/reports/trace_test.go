@@ -129,6 +129,11 @@ func TestFailedRunsStillYieldTheTrace(t *testing.T) {
 	if file := readChromeTrace(t, path); file.OtherData.Ending != "cut short" || !file.has("late", "DELAY") {
 		t.Errorf("after Ctrl-C the trace has %+v", file)
 	}
+	u = harness.SitAt(t, scene("busy", "-trace", path).Args...)
+	u.Press("", "in place")
+	harness.WriteText(t, path, "my essay")
+	u.Press("\x03", "is not a pvos trace", "interrupted")
+	u.Cmd.Wait()
 }
 
 func TestLongRunHasEveryRowAndSaysWhatTheTimelineDropped(t *testing.T) {
