@@ -45,9 +45,10 @@ func defineTest(flags *flag.FlagSet) action {
 			passed:     lookout{text: "PASS\n"},
 			failed:     lookout{text: "FAIL\n"},
 			exitedZero: lookout{text: "panic: unexpected call to os.Exit(0) during test"},
+			noTests:    lookout{text: "testing: warning: no tests to run\n"},
 		}
 		l.session.Stdout = io.MultiWriter(l.session.Stdout, &log.passed, &log.failed)
-		l.session.Stderr = io.MultiWriter(l.session.Stderr, &log.exitedZero)
+		l.session.Stderr = io.MultiWriter(l.session.Stderr, &log.exitedZero, &log.noTests)
 		if err := l.prepare(ctx); err != nil {
 			return 0, err
 		}
@@ -56,10 +57,13 @@ func defineTest(flags *flag.FlagSet) action {
 			return 0, err
 		}
 		status, reason := log.verdict(outcome, l.crashed(outcome))
-		if status == abi.StatusOK {
-			note("ok %s", l.build.Program)
-		} else {
+		switch {
+		case status != abi.StatusOK:
 			note("FAIL %s: %s", l.build.Program, reason)
+		case log.noTests.seen:
+			note("ok %s [no tests to run]", l.build.Program)
+		default:
+			note("ok %s", l.build.Program)
 		}
 		return status, nil
 	}
@@ -67,7 +71,7 @@ func defineTest(flags *flag.FlagSet) action {
 
 // A testLog watches for what package testing prints. The exit status alone does
 // not tell whether the tests came to their end.
-type testLog struct{ passed, failed, exitedZero lookout }
+type testLog struct{ passed, failed, exitedZero, noTests lookout }
 
 func (t *testLog) verdict(o *qemu.Outcome, crashed bool) (status abi.Status, reason string) {
 	switch {

@@ -104,6 +104,7 @@ func TestCLITest(t *testing.T) {
 		stdout, stderr string
 	}{
 		{"-run Passes|FromOutside -v -harts 2", 0, "--- PASS: TestFromOutside", "pvos: ok"},
+		{"-run NoSuch", 0, "", "gotest [no tests to run]"},
 		{"-run Fails", 1, "gotest_test.go:20: on purpose", "a test failed"},
 		{"-run Panics", 2, "", "\ttests/cli/testdata/gotest/gotest_test.go:21 "},
 		{"-run Deadlocks", 121, "", "hang in a deadlock"},
