@@ -73,6 +73,9 @@ func defineDebug(flags *flag.FlagSet) action {
 			return 0, err
 		}
 		defer workspace.Close()
+		if *listen {
+			note("building %s", display.Text(l.build.Program)) // by which an editor sees its task begin
+		}
 		d := debugging{launch: l, workspace: workspace}
 		if err := d.setUp(ctx, commands); err != nil {
 			return 0, err

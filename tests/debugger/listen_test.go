@@ -115,7 +115,9 @@ func TestListenServesAnEditor(t *testing.T) {
 		Tasks []struct {
 			Label          string
 			Args           []string
-			ProblemMatcher struct{ Background struct{ EndsPattern string } }
+			ProblemMatcher struct {
+				Background struct{ BeginsPattern, EndsPattern string }
+			}
 		}
 	}
 	page := harness.ReadText(t, harness.Root(), "docs", "debugging.md")
@@ -127,7 +129,8 @@ func TestListenServesAnEditor(t *testing.T) {
 	}
 	config, task := launch.Configurations[0], tasks.Tasks[0]
 	l := listen(t, dir, task.Args...)
-	if task.Label != config.PreLaunchTask || !regexp.MustCompile("(?m)"+task.ProblemMatcher.Background.EndsPattern).MatchString(l.said) {
+	patterns := task.ProblemMatcher.Background
+	if task.Label != config.PreLaunchTask || !regexp.MustCompile("(?ms)"+patterns.BeginsPattern+".*"+patterns.EndsPattern).MatchString(l.said) {
 		t.Errorf("the editor would not see that the task %+v is ready in\n%s", task, l.said)
 	}
 
