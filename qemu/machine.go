@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -31,10 +32,13 @@ type Machine struct {
 
 	cancelGreeting func() // of a timer that runs until the first frame
 	leaveJob       func()
-	silent         atomic.Bool // the timer ran out
-	greeted        atomic.Bool
-	exited         bool // FrameExit has come
+	silent         atomic.Bool   // the timer ran out
+	frames         atomic.Uint64 // that have come
+	exited         bool          // FrameExit has come
 	debugged       bool
+
+	watchdog sync.WaitGroup
+	loop     atomic.Pointer[LoopError] // that it has found
 }
 
 // Start boots a machine, which is killed when ctx ends. Close it afterwards.
@@ -159,10 +163,12 @@ func (m *Machine) Next() (Frame, error) {
 		return Frame{}, m.explain(err)
 	}
 	m.cancelGreeting()
-	m.greeted.Store(true)
+	m.frames.Add(1)
 	m.exited = f.Kind == abi.FrameExit
 	return f, nil
 }
+
+func (m *Machine) greeted() bool { return m.frames.Load() > 0 }
 
 // A CrashError is the last words of a kernel that could no longer, or not yet,
 // write frames.
@@ -194,9 +200,11 @@ func (m *Machine) explain(readErr error) error {
 	switch {
 	case m.ctx.Err() != nil:
 		return context.Cause(m.ctx)
+	case m.loop.Load() != nil:
+		return m.loop.Load()
 	case text != nil && exit != nil && exit.ExitCode() == int(abi.StatusKernelPanic):
 		return &CrashError{string(bytes.TrimSpace(text))}
-	case text != nil && m.greeted.Load():
+	case text != nil && m.greeted():
 		return fmt.Errorf("the kernel's output is garbled: %.200q", text)
 	case text != nil:
 		return fault.New(SeeDoctor, "QEMU's console does not carry what a pvos kernel writes: %.200q\n%s", text, log)
@@ -204,7 +212,7 @@ func (m *Machine) explain(readErr error) error {
 		return ErrKilled
 	case m.silent.Load():
 		return fault.New(SeeDoctor, "QEMU is silent: the kernel wrote nothing in %v\n%s", patience, log)
-	case !m.greeted.Load():
+	case !m.greeted():
 		return fault.Wrap(fmt.Errorf("QEMU died at start (%s)\n%s", ending, log), SeeDoctor)
 	}
 	err := fmt.Errorf("the output was cut short: QEMU ended (%s) before the program did", ending)
@@ -249,6 +257,7 @@ func (m *Machine) Close() {
 	m.leaveJob()
 	m.process.kill()
 	m.process.wait()
+	m.watchdog.Wait() // it reads RAM
 	m.release()
 }
 

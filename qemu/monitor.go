@@ -55,6 +55,17 @@ func (m *Machine) Freeze() ([]Registers, error) {
 	return harts, nil
 }
 
+// Instructions returns how many an Icount machine has executed. It needs no help
+// from the kernel.
+func (m *Machine) Instructions() (uint64, error) {
+	reply, err := m.monitor.ask(`{"execute":"query-replay"}`)
+	var info struct{ Icount uint64 }
+	if err == nil {
+		err = json.Unmarshal(reply, &info)
+	}
+	return info.Icount, err
+}
+
 // A guestClock holds the machine's time still while the job is stopped. Else
 // every timed wait would be over at once when it went on.
 type guestClock struct {
@@ -63,7 +74,7 @@ type guestClock struct {
 }
 
 func (c *guestClock) Stop() {
-	if c.held = c.machine.greeted.Load(); c.held {
+	if c.held = c.machine.greeted(); c.held {
 		c.machine.monitor.ask(stopHarts)
 	}
 }

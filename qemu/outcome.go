@@ -18,7 +18,7 @@ type Outcome struct {
 	Sems      []Sem
 	Stacks    []byte      // Go's dump of all goroutines, with file names as Image.File takes them
 	Fault     *Registers  // where the kernel panicked
-	Wedged    []Registers // every hart, if the kernel did not finish its report after a timeout or a panic
+	Wedged    []Registers // every hart, if the kernel did not finish its report after a timeout or a panic, or Watch ended it
 
 	midLine bool // the last of Messages has not had its newline
 }

@@ -49,6 +49,9 @@ func Run(ctx context.Context, c Config, s Session) (*Outcome, error) {
 		r.outcome.addText(crash.Text)
 		r.outcome.endAs(abi.StatusKernelPanic)
 		err = nil
+	} else if loop, ok := errors.AsType[*LoopError](err); ok {
+		r.outcome.endAs(abi.StatusLivelock)
+		r.outcome.Wedged, err = loop.Harts, nil
 	}
 	if s.OnEnd != nil {
 		m.process.kill() // so that RAM holds still

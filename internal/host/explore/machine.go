@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/image"
 	"pvos/qemu"
 )
 
@@ -94,33 +95,55 @@ func (x exchange) take(s setup) *run {
 	return r
 }
 
-// A worker runs schedules on one QEMU. Between them it puts the guest's memory
-// back, kernel and all, which is some hundred times faster than a boot.
-type worker struct {
-	program *Program
-	setup   setup
-
-	machine  *qemu.Machine // nil until it is needed, and after it has powered off
-	exchange exchange
-	saved    qemu.Snapshot
+// A Rewinder is a machine that runs one schedule after another. Between them it puts
+// the guest's memory back, kernel and all, which is some hundred times faster than a boot.
+type Rewinder struct {
+	*qemu.Machine // nil until it is needed, and after it has powered off
+	saved         qemu.Snapshot
 }
 
-func (w *worker) close() {
-	if w.machine != nil {
-		w.machine.Close()
-		w.machine = nil
+// Mark saves the guest's memory up to end, but for a gap. The guest is waiting on
+// the named stack, in the console's code, so those are left out too.
+func (r *Rewinder) Mark(img *image.Image, stack string, gap, gapEnd, end abi.Addr) {
+	var holes []qemu.Span
+	for _, s := range img.Symbols() {
+		if s.Name == stack || strings.HasPrefix(s.Name, "pvos/kernel/console.") {
+			holes = append(holes, qemu.Span{From: s.Addr, To: s.Addr + abi.Addr(s.Size)})
+		}
 	}
+	r.saved = r.Save([]qemu.Span{{From: img.Header.DataStart, To: gap}, {From: gapEnd, To: end}}, holes)
+}
+
+// Rewind starts the guest again from the mark, once put has given it a plan.
+func (r *Rewinder) Rewind(put func()) {
+	r.Restore(r.saved)
+	put()
+	r.Send(abi.InputAck)
+}
+
+// Close ends the machine, if there is one.
+func (r *Rewinder) Close() {
+	if r.Machine != nil {
+		r.Machine.Close()
+		r.Machine = nil
+	}
+}
+
+// A worker runs schedules on one QEMU.
+type worker struct {
+	Rewinder
+	program  *Program
+	setup    setup
+	exchange exchange
 }
 
 func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
-	if w.machine == nil {
-		if r, err := w.boot(ctx); w.machine == nil {
+	if w.Machine == nil {
+		if r, err := w.boot(ctx); w.Machine == nil {
 			return r, err
 		}
 	}
-	w.machine.Restore(w.saved)
-	w.exchange.put(w.setup, p)
-	w.machine.Send(abi.InputAck)
+	w.Rewind(func() { w.exchange.put(w.setup, p) })
 	return w.await()
 }
 
@@ -129,24 +152,15 @@ func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
 func (w *worker) boot(ctx context.Context) (r *run, err error) {
 	config := qemu.Config{MemMiB: qemu.DefaultMemMiB}
 	at := w.setup.configure(&config, w.program)
-	if w.machine, err = qemu.Start(ctx, config); err != nil {
+	if w.Machine, err = qemu.Start(ctx, config); err != nil {
 		return nil, err
 	}
-	w.exchange = exchangeAt(w.machine, at)
+	w.exchange = exchangeAt(w.Machine, at)
 	w.exchange.describe(w.program)
-	if r, err = w.await(); w.machine == nil {
+	if r, err = w.await(); w.Machine == nil {
 		return r, err
 	}
-
-	// The guest is waiting on its stack, in the console's code. Those stay as they are.
-	var holes []qemu.Span
-	for _, s := range w.program.Symbols() {
-		if s.Name == "pvos/boot.stacks" || strings.HasPrefix(s.Name, "pvos/kernel/console.") {
-			holes = append(holes, qemu.Span{From: s.Addr, To: s.Addr + abi.Addr(s.Size)})
-		}
-	}
-	x := w.exchange
-	w.saved = w.machine.Save([]qemu.Span{{From: w.program.Header.DataStart, To: x.Gap}, {From: x.GapEnd, To: x.End}}, holes)
+	w.Mark(w.program.Image, "pvos/boot.stacks", w.exchange.Gap, w.exchange.GapEnd, w.exchange.End)
 	return nil, nil
 }
 
@@ -156,12 +170,12 @@ func (w *worker) await() (*run, error) {
 	var stdout, stderr []byte
 	var end qemu.Outcome
 	for {
-		frame, err := w.machine.Next()
+		frame, err := w.Next()
 		if err == nil {
-			err = end.Record(w.machine, frame)
+			err = end.Record(w.Machine, frame)
 		}
 		if err != nil {
-			w.close()
+			w.Close()
 			return nil, err
 		}
 		switch frame.Kind {
@@ -175,7 +189,7 @@ func (w *worker) await() (*run, error) {
 			return r, nil
 		case abi.FrameExit:
 			r := w.exchange.take(w.setup)
-			w.close()
+			w.Close()
 			if end.Status == abi.StatusKernelPanic && end.Exit.ByKernel {
 				return nil, fmt.Errorf("while exploring: %s", strings.Join(end.Messages, "\n"))
 			}

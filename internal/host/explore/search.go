@@ -139,7 +139,7 @@ type search struct {
 func (s *search) run(ctx context.Context) (*Result, error) {
 	for range s.Workers {
 		w := &worker{program: s.program, setup: s.setup}
-		defer w.close()
+		defer w.Close()
 		s.workers = append(s.workers, w)
 	}
 	// The shards cannot talk, so the systematic search, which learns as it goes, is the first one's.

@@ -2,13 +2,12 @@ package harts
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"strings"
-	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"pvos/internal/abi"
+	"pvos/internal/host/explore"
 	"pvos/internal/host/image"
 	"pvos/qemu"
 )
@@ -74,32 +73,19 @@ func (x exchange) take() *run {
 
 // A worker runs schedules on one QEMU.
 type worker struct {
-	image *image.Image
-	setup *setup
-
-	machine  *qemu.Machine // nil until it is needed, and after it has powered off
+	explore.Rewinder
+	image    *image.Image
+	setup    *setup
 	exchange exchange
-	saved    qemu.Snapshot
-	watchdog *watchdog
-}
-
-func (w *worker) close() {
-	if w.machine != nil {
-		w.watchdog.stop()
-		w.machine.Close()
-		w.machine = nil
-	}
 }
 
 func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
-	if w.machine == nil {
-		if r, err := w.boot(ctx); w.machine == nil {
+	if w.Machine == nil {
+		if r, err := w.boot(ctx); w.Machine == nil {
 			return r, err
 		}
 	}
-	w.machine.Restore(w.saved)
-	w.exchange.put(*w.setup, p)
-	w.machine.Send(abi.InputAck)
+	w.Rewind(func() { w.exchange.put(*w.setup, p) })
 	return w.await()
 }
 
@@ -108,24 +94,16 @@ func (w *worker) run(ctx context.Context, p *plan) (*run, error) {
 func (w *worker) boot(ctx context.Context) (r *run, err error) {
 	config := qemu.Config{MemMiB: qemu.DefaultMemMiB}
 	at := w.setup.configure(&config, w.image)
-	ctx, kill := context.WithCancel(ctx)
-	if w.machine, err = qemu.Start(ctx, config); err != nil {
-		kill()
+	if w.Machine, err = qemu.Start(ctx, config); err != nil {
 		return nil, err
 	}
-	w.exchange = exchangeAt(w.machine, at)
-	w.watchdog = watch(w.machine, w.exchange, kill)
-	if r, err = w.await(); w.machine == nil {
+	w.exchange = exchangeAt(w.Machine, at)
+	w.Watch(&w.exchange.Entries) // the guest cannot see a loop of the kernel's that uses no variable
+	if r, err = w.await(); w.Machine == nil {
+		r.unborn = true
 		return r, err
 	}
-	var holes []qemu.Span // the guest waits on that stack, in the console's code
-	for _, s := range w.image.Symbols() {
-		if s.Name == "pvos/arch/turns.stack" || strings.HasPrefix(s.Name, "pvos/kernel/console.") {
-			holes = append(holes, qemu.Span{From: s.Addr, To: s.Addr + abi.Addr(s.Size)})
-		}
-	}
-	x := w.exchange
-	w.saved = w.machine.Save([]qemu.Span{{From: w.image.Header.DataStart, To: x.Gap}, {From: x.GapEnd, To: x.End}}, holes)
+	w.Mark(w.image, "pvos/arch/turns.stack", w.exchange.Gap, w.exchange.GapEnd, w.exchange.End)
 	return nil, nil
 }
 
@@ -135,11 +113,11 @@ func (w *worker) await() (*run, error) {
 	var stderr []byte
 	var end qemu.Outcome
 	for {
-		frame, err := w.machine.Next()
+		frame, err := w.Next()
 		if err == nil {
-			err = end.Record(w.machine, frame)
+			err = end.Record(w.Machine, frame)
 		}
-		if w.watchdog.frames.Add(1); err == nil && frame.Kind == abi.FrameStderr {
+		if err == nil && frame.Kind == abi.FrameStderr {
 			stderr = append(stderr, frame.Payload[:min(len(frame.Payload), mostOutput-len(stderr))]...)
 		}
 		if err == nil && frame.Kind != abi.FrameTurn && frame.Kind != abi.FrameExit {
@@ -147,9 +125,9 @@ func (w *worker) await() (*run, error) {
 		}
 		r := w.exchange.take()
 		r.stderr, r.messages, r.fault = string(stderr), end.Messages, end.Fault
-		switch frozen := w.watchdog.frozen.Load(); {
-		case frozen != nil:
-			r.ending, r.fault, err = abi.TurnsEndless, frozen, nil
+		switch loop, loops := errors.AsType[*qemu.LoopError](err); {
+		case loops:
+			r.ending, r.fault, err = abi.TurnsEndless, &loop.Harts[0], nil
 		case frame.Kind == abi.FrameTurn:
 			return r, nil
 		case end.Fault != nil:
@@ -157,45 +135,7 @@ func (w *worker) await() (*run, error) {
 		case r.ending == 0:
 			r.ending, r.status, r.caller = abi.TurnsExit, end.Status, end.Exit.Caller
 		}
-		r.unborn = w.saved == nil
-		w.close()
+		w.Close()
 		return r, err
 	}
-}
-
-// A watchdog ends a machine that is in a loop which the guest cannot see: one in
-// the kernel that uses no variable. It goes by instructions, not by the host's time.
-type watchdog struct {
-	frames atomic.Uint64
-	frozen atomic.Pointer[qemu.Registers]
-	stop   func()
-}
-
-func watch(m *qemu.Machine, x exchange, kill func()) *watchdog {
-	const mostInstructions = 600e6 // a boot with the most actors takes a third of that
-	quit, done := make(chan struct{}), make(chan struct{})
-	w := &watchdog{stop: func() { close(quit); kill(); <-done }}
-	go func() {
-		defer close(done)
-		var seen, from uint64
-		for tick := time.NewTicker(250 * time.Millisecond); ; {
-			select {
-			case <-quit:
-				return
-			case <-tick.C:
-			}
-			if progress := w.frames.Load() + atomic.LoadUint64(&x.Entries); progress != seen {
-				seen, from = progress, 0
-			} else if n, _ := m.Instructions(); from == 0 {
-				from = n
-			} else if n > from+mostInstructions {
-				if harts, _ := m.Freeze(); len(harts) > 0 {
-					w.frozen.Store(&harts[0])
-				}
-				kill()
-				return
-			}
-		}
-	}()
-	return w
 }

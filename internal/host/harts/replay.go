@@ -19,6 +19,7 @@ type Replay struct {
 	token    token
 	image    *image.Image
 	exchange abi.Addr
+	debugged bool // a loop is then gdb's to stop
 	run      *run
 }
 
@@ -36,15 +37,17 @@ func (r *Replay) Configure(c *qemu.Config, img *image.Image) error {
 	if r.token.program != seal.Fingerprint(img.Digest, c.Args) {
 		return seal.ErrOtherProgram
 	}
-	r.token.setup.args, r.image = c.Args, img
+	r.token.setup.args, r.image, r.debugged = c.Args, img, c.GDBSocket != ""
 	r.exchange = r.token.setup.configure(c, img)
 	return nil
 }
 
 // OnFrame must see each frame of the run.
 func (r *Replay) OnFrame(m *qemu.Machine, f qemu.Frame) {
-	if f.Kind == abi.FrameTurn {
-		x := exchangeAt(m, r.exchange)
+	switch x := exchangeAt(m, r.exchange); {
+	case f.Kind == abi.FrameHello && !r.debugged:
+		m.Watch(&x.Entries)
+	case f.Kind == abi.FrameTurn:
 		x.put(r.token.setup, &r.token.plan)
 		x.Plan.Detailed, x.Plan.Final = true, true
 	}
@@ -58,6 +61,9 @@ func (r *Replay) OnEnd(m *qemu.Machine) { r.run = exchangeAt(m, r.exchange).take
 func (r *Replay) Conclude(o *qemu.Outcome) (text string) {
 	run := r.run
 	run.messages, run.fault = o.Messages, o.Fault
+	if o.Status == abi.StatusLivelock && len(o.Wedged) > 0 {
+		run.ending, run.fault = abi.TurnsEndless, &o.Wedged[0]
+	}
 	if run.judge(r.image, r.token.setup); r.token.verdict == explore.KernelPanic {
 		run.blameMisuse()
 	}

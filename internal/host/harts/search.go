@@ -82,7 +82,7 @@ type search struct {
 func (s *search) run(ctx context.Context) error {
 	for range s.Workers {
 		w := &worker{image: s.image, setup: &s.setup}
-		defer w.close()
+		defer w.Close()
 		s.workers = append(s.workers, w)
 	}
 	s.result.Exhausted = true
