@@ -75,6 +75,9 @@ func defineExplore(flags *flag.FlagSet) action {
 		if *harts > 1 {
 			s.checks = lab.ToExplore(program)
 		}
+		if s.checks != nil && (o.Leaks || isSet(flags, "steps")) {
+			return 0, usageError("-steps and -leaks are for a program's own steps, and in a kernel lab -harts explores only the kernel's; leave them out")
+		}
 		img, err := s.image(ctx)
 		if err != nil {
 			return 0, err

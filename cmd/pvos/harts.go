@@ -79,13 +79,13 @@ func (s *subject) search(ctx context.Context, o explore.Options) (*explore.Resul
 	if first == nil {
 		return nil, err
 	}
-	if o.Runs -= first.Schedules * max(o.Shards, 1); err != nil || first.InKernel || o.Runs < 1 {
+	var img *image.Image
+	if o.Runs -= first.Schedules * max(o.Shards, 1); err == nil && !first.InKernel && o.Runs > 0 {
+		img, err = s.programImage(ctx)
+	}
+	if img == nil {
 		first.Exhausted, first.Uncovered = false, nil
 		return &first.Result, err
-	}
-	img, err := s.programImage(ctx)
-	if err != nil {
-		return nil, err
 	}
 	// A failure that one hart can show too is the program's, and is best told in its own steps.
 	failed, found := first.Verdict != explore.OK, o.Found

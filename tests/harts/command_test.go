@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"pvos/internal/host/explore"
+	"pvos/internal/host/harts"
 	"pvos/tests/harness"
 	"pvos/tests/harness/patch"
 )
@@ -44,6 +46,7 @@ func checkout(t *testing.T, edit patch.Edit, files map[string]string) (dir strin
 var tokenIn = regexp.MustCompile(`pvos run -replay (pvh1-\w{1,130}) `)
 
 func TestAStudentIsShownWhatABrokenWaitDoes(t *testing.T) {
+	t.Run("hidden", testHiddenFaults)
 	for _, c := range []struct {
 		verdict string
 		status  int
@@ -91,4 +94,26 @@ func TestARightProgramIsOK(t *testing.T) {
 	program := filepath.Join(harness.Folder(t, map[string]string{"bank.go": bank}), "bank.go")
 	harness.Run(t, "explore", "-harts", "3", "-runs", "60", program).Want(t, 0, "ok: no failure in", "a sample")
 	harness.Run(t, "explore", "-harts", "9", program).Want(t, 125, "from 1 to 8 harts")
+}
+
+func TestAKernelLabTakesNoFlagThatItWouldIgnore(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "lab")
+	harness.Run(t, "lab", "start", "wait", dir).Want(t, 0)
+	for _, flag := range []string{"-leaks", "-steps=9"} {
+		harness.Run(t, "explore", "-harts", "2", flag, dir).Want(t, 125, "-steps and -leaks")
+	}
+}
+
+func TestAnEarlyExitIsReplayed(t *testing.T) {
+	t.Parallel()
+	img, err := scenarios()
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := harts.Search(t.Context(), img, harts.Options{Options: explore.Options{Args: []string{"leave"}, MustReturn: true}, Harts: 2, Unshrunk: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	harness.Run(t, "run", "-replay", r.Replay, "tests/harts/scenarios", "--", "leave").Want(t, 2, "exits with status 0 before main returns")
 }

@@ -70,7 +70,7 @@ func (r *Replay) Conclude(o *qemu.Outcome) (text string) {
 	if run.ending == 0 && run.verdict == explore.OK { // a timeout, or the user, cut it short
 		return ""
 	}
-	if run.inKernel() {
+	if run.inKernel() || run.verdict == explore.Panic && o.Status == abi.StatusOK {
 		e := explain(r.image, run, r.token.setup.harts, r.Style)
 		text = fmt.Sprintf("pvos: %s\n\n%s", e.Message, e.Story)
 		// What a race leads to is no more news than the panic that the story has told.

@@ -52,11 +52,9 @@ func (r *run) entries(yield func(entryIndex, *abi.TurnEntry) bool) {
 func (r *run) judge(img *image.Image, s setup) {
 	r.findSteps()
 	r.findMisuse()
-	if !s.ignoreRaces {
-		r.findRace()
-	}
+	r.findRace()
 	switch {
-	case r.race != nil:
+	case r.race != nil && !s.ignoreRaces:
 		r.verdict = explore.Race
 	case r.ending == abi.TurnsPanic:
 		r.verdict = explore.KernelPanic

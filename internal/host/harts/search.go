@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/explore"
@@ -75,7 +76,8 @@ type search struct {
 	result Result
 
 	// The first run that misused a lock and came to no harm. The search goes on for one that does.
-	suspect *plan
+	suspect     *run
+	suspectPlan *plan
 }
 
 // run searches each of the program's cases, with an even share of the runs that are left.
@@ -111,7 +113,9 @@ func (s *search) runCase(ctx context.Context) error {
 	branches, plans := []branch{{}}, []*plan{{}}
 	for len(plans) > 0 {
 		runs, err := s.runAll(ctx, plans)
-		if err != nil {
+		if err != nil && ctx.Err() != nil && s.suspect != nil {
+			break
+		} else if err != nil {
 			return err
 		}
 		for i, r := range runs {
@@ -129,10 +133,14 @@ func (s *search) runCase(ctx context.Context) error {
 			}
 			if r.misuse != nil && s.suspect == nil {
 				const more = 300
-				s.suspect, budget = plans[i], min(budget, s.result.Schedules+more)
+				s.suspect, s.suspectPlan, budget = r, plans[i], min(budget, s.result.Schedules+more)
 			}
-			if r.ending == abi.TurnsFull { // more of these would only take long
-				s.result.Uncontrolled, budget = []string{"all but the start of a schedule, which is too long for the log"}, min(budget, s.before+2*batchSize)
+			if r.ending == abi.TurnsFull {
+				s.cannotCover("all but the start of a schedule, which is too long for the log")
+				budget = min(budget, s.before+2*batchSize) // more of these would only take long
+			}
+			if r.race != nil { // it is ignored, but the reduction holds only where there is none
+				s.cannotCover("what a race in the kernel leads to")
 			}
 			if i < len(branches) && s.Shard == 0 {
 				s.tree.grow(branches[i], r)
@@ -152,11 +160,15 @@ func (s *search) runCase(ctx context.Context) error {
 	if s.suspect == nil {
 		return nil
 	}
-	r, err := s.try(ctx, s.suspect, true)
-	if err != nil {
-		return err
+	s.suspect.blameMisuse()
+	return s.fail(ctx, s.suspectPlan, s.suspect)
+}
+
+// cannotCover records why the search will not be exhausted.
+func (s *search) cannotCover(what string) {
+	if s.tree.abandoned = true; !slices.Contains(s.result.Uncontrolled, what) {
+		s.result.Uncontrolled = append(s.result.Uncontrolled, what)
 	}
-	return s.fail(ctx, s.suspect, r)
 }
 
 func uncovered(met bool) []string {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -37,6 +38,8 @@ func wantCount(s sys.Sem, want int) {
 
 // plays are scenarios of several calls each, which are too large to exhaust.
 var plays = map[string]func(){
+	// The program ends as if all were well, but main has not returned.
+	"leave": func() { os.Exit(0) },
 	// Three processes take turns in a critical section.
 	"critical": func() {
 		s := sys.CreateSem("s", 1)
