@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"unicode/utf8"
 
 	"pvos/internal/host/fault"
+	"pvos/internal/host/usertext"
 )
 
 var byteOrderMark = []byte("\ufeff")
@@ -29,14 +29,13 @@ func readError(shown string, err error) error {
 // decodeSource refuses the forms of text of which the compiler would name only
 // a symptom.
 func decodeSource(text []byte, shown string) ([]byte, error) {
-	const mend = "save it again with the encoding UTF-8"
-	if start := string(text[:min(2, len(text))]); start == "\xff\xfe" || start == "\xfe\xff" || strings.Count(start, "\x00") == 1 {
-		return nil, sourceError(Position{File: shown}, "%q is saved as UTF-16, and Go reads only UTF-8; %s", shown, mend)
+	if usertext.WideEncoding(text) != nil {
+		return nil, sourceError(Position{File: shown}, "%q is saved as UTF-16, and Go reads only UTF-8; %s", shown, usertext.Mend)
 	}
 	lines := bytes.Split(text, []byte("\n"))
 	for i, line := range lines {
 		if !utf8.Valid(line) {
-			return nil, sourceError(Position{shown, i + 1}, "%s:%d: this line is not UTF-8, which is all that Go reads; %s", shown, i+1, mend)
+			return nil, sourceError(Position{shown, i + 1}, "%s:%d: this line is not UTF-8, which is all that Go reads; %s", shown, i+1, usertext.Mend)
 		}
 	}
 	if len(lines) == 1 && bytes.Count(text, []byte("\r")) > 1 {

@@ -37,7 +37,7 @@ func (r *reader) nextLine() (err error) {
 	if r.lines == 0 {
 		r.in.Peek(2)
 		start, _ := r.in.Peek(r.in.Buffered())
-		if wide := wideEncoding(start); wide != nil {
+		if wide := WideEncoding(start); wide != nil {
 			r.in = bufio.NewReader(wide.NewDecoder().Reader(r.in))
 		}
 	}

@@ -21,9 +21,6 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 	} {
 		for _, end := range []string{"\n", "\r\n", "\r"} {
 			raw, _ := e.NewEncoder().Bytes([]byte(strings.ReplaceAll(want, "\n", end)))
-			if got, err := Decode(raw, "f"); string(got) != want || err != nil {
-				t.Errorf("Decode, %v, %q: got %q, %v", e, end, got, err)
-			}
 			if got, err := io.ReadAll(NewReader(bytes.NewReader(raw), "f", func(note string) { t.Error(note) })); string(got) != want || err != nil {
 				t.Errorf("NewReader, %v, %q: got %q, %v", e, end, got, err)
 			}
@@ -36,9 +33,6 @@ func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
 
 func TestLegacyCodePageIsNeverSilent(t *testing.T) {
 	raw := []byte("naïve\rcaf\xe9\r")
-	if _, err := Decode(raw, "f"); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") || !strings.Contains(err.Error(), "'é'") {
-		t.Errorf("Decode: got %v", err)
-	}
 	if got, note, err := Guess(raw, "f"); string(got) != "naïve\ncafé\n" || !strings.HasPrefix(note, "f:2: ") || err != nil {
 		t.Errorf("Guess: got %q, %q, %v", got, note, err)
 	}

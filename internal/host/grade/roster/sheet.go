@@ -11,13 +11,14 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+
+	"pvos/internal/host/usertext"
 )
 
 // A sheet is a CSV file that remembers where each cell lies, so that some can be
 // changed and every other byte kept. Package csv would quote and end lines its own way.
 type sheet struct {
-	text      []byte // as in the file, unless that is UTF-16
+	text      []byte // as in the file, unless that is UTF-16 or UTF-32
 	encoding  encoding.Encoding
 	separator byte
 	rows      []row
@@ -50,13 +51,7 @@ func decode(raw []byte) (*sheet, error) {
 	if bytes.HasPrefix(raw, []byte("PK\x03\x04")) || bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, errors.New("it is a workbook or a zip; export the gradebook as CSV, or save it as CSV UTF-8")
 	}
-	s := &sheet{encoding: encoding.Nop}
-	switch start := string(raw[:min(2, len(raw))]); { // a byte-order mark stays in the text, and is written again
-	case start == "\xff\xfe" || strings.IndexByte(start, 0) == 1:
-		s.encoding = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case start == "\xfe\xff" || strings.IndexByte(start, 0) == 0:
-		s.encoding = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
+	s := &sheet{encoding: cmp.Or(usertext.WideEncoding(raw), encoding.Nop)} // a byte-order mark stays in the text, and is written again
 	s.text, _ = s.encoding.NewDecoder().Bytes(raw)
 	if again, _ := s.encoding.NewEncoder().Bytes(s.text); !bytes.Equal(again, raw) || bytes.IndexByte(s.text, 0) >= 0 {
 		return nil, errors.New("it is not text in UTF-8, UTF-16 or a code page; export it again as CSV")
