@@ -13,6 +13,7 @@ import (
 	"pvos/internal/host/build"
 	"pvos/internal/host/image"
 	"pvos/internal/host/lab"
+	"pvos/internal/host/whole"
 	"pvos/qemu"
 )
 
@@ -80,16 +81,7 @@ func copyWhole(to, from string) error {
 	if err != nil {
 		return err
 	}
-	draft, err := os.CreateTemp(filepath.Dir(to), ".pvos-")
-	if err == nil {
-		defer os.Remove(draft.Name())
-		_, err = draft.Write(data)
-		err = errors.Join(err, draft.Chmod(0o644), draft.Close())
-	}
-	if err == nil {
-		err = os.Rename(draft.Name(), to)
-	}
-	if err != nil {
+	if err := whole.WriteBytes(filepath.Dir(to), to, data); err != nil {
 		return fmt.Errorf("cannot write %q: %w", to, err)
 	}
 	return nil

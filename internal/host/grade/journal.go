@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"syscall"
+
+	"pvos/internal/host/whole"
 )
 
 const (
@@ -66,7 +68,7 @@ func (j *journal) write(name string, text []byte) error {
 	if err := json.NewEncoder(j.file).Encode(written{name, sumOf(text)}); err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(j.dir, progressDir), path, text)
+	return whole.WriteBytes(filepath.Join(j.dir, progressDir), path, text)
 }
 
 // undo removes all that an earlier run on the same operands wrote, or else nothing.

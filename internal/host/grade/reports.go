@@ -3,13 +3,13 @@ package grade
 import (
 	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
 
 	"pvos/internal/host/lab"
+	"pvos/internal/host/whole"
 )
 
 // Reports keeps each report on disk as soon as it is made. So equal files are
@@ -48,7 +48,7 @@ func (r *Reports) get(key reportKey, check func() (*lab.Report, error)) (report 
 	}
 	text, _ := json.Marshal(report)
 	// If this fails, the score stands, and so will the failure to write the student's feedback.
-	writeWhole(r.dir, filepath.Join(r.dir, name), text)
+	whole.WriteBytes(r.dir, filepath.Join(r.dir, name), text)
 	return report, reused, nil
 }
 
@@ -70,18 +70,4 @@ func readReport(dir, name string) *lab.Report {
 		return nil
 	}
 	return &report
-}
-
-// writeWhole leaves all of text at path or none of it, even if pvos is killed.
-// The folder scratch is on the same disk.
-func writeWhole(scratch, path string, text []byte) error {
-	temporary := filepath.Join(scratch, fmt.Sprintf("%x.part", sha256.Sum256([]byte(path))))
-	err := os.WriteFile(temporary, text, 0o666)
-	if err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		return errors.Join(err, os.RemoveAll(temporary))
-	}
-	return nil
 }

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"pvos/internal/host/whole"
 )
 
 // FormatVersion is in every trace file.
@@ -47,11 +49,11 @@ func NewFile(path string) (*File, error) {
 	if err := f.replaceable(); err != nil {
 		return nil, err
 	}
-	draft, err := f.draft()
-	if err != nil {
-		return nil, err
+	onlyTrying := errors.New("only trying")
+	if err := whole.Write(filepath.Dir(path), path, func(io.Writer) error { return onlyTrying }); err != onlyTrying {
+		return nil, f.cannotWrite(err)
 	}
-	return f, cmp.Or(draft.Close(), os.Remove(draft.Name()))
+	return f, nil
 }
 
 // replaceable returns an error if saving would destroy anything but a trace.
@@ -77,16 +79,6 @@ func (f *File) replaceable() error {
 	return fmt.Errorf("%q exists and is not a pvos trace, so it is left alone: choose another name, or remove it", f.path)
 }
 
-// draft creates the file that is renamed to f when it is complete.
-func (f *File) draft() (*os.File, error) {
-	name := filepath.Join(filepath.Dir(f.path), fmt.Sprintf(".pvos-trace-%d", os.Getpid()))
-	draft, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, f.cannotWrite(err)
-	}
-	return draft, nil
-}
-
 func (f *File) cannotWrite(err error) error {
 	return fmt.Errorf("cannot write the trace to %q: %w; choose a path in a folder that exists and that you may write to", f.path, cmp.Or(errors.Unwrap(err), err))
 }
@@ -96,16 +88,11 @@ func (f *File) Save(r *Recorder, run Run) error {
 	if err := f.replaceable(); err != nil {
 		return err
 	}
-	draft, err := f.draft()
+	err := whole.Write(filepath.Dir(f.path), f.path, func(draft io.Writer) error {
+		w := bufio.NewWriter(draft)
+		return cmp.Or(f.format.write(w, r, run), w.Flush())
+	})
 	if err != nil {
-		return err
-	}
-	w := bufio.NewWriter(draft)
-	if err = cmp.Or(f.format.write(w, r, run), w.Flush(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), f.path)
-	}
-	if err != nil {
-		os.Remove(draft.Name())
 		return f.cannotWrite(err)
 	}
 	return nil
