@@ -39,13 +39,9 @@ It listens on a socket file that only you can reach, and prints what to type.`,
 }
 
 func defineDebug(flags *flag.FlagSet) action {
-	l := newLaunch(flags)
-	l.config.Harts = 1 // so that a step is not interrupted by another hart's breakpoint
-	flags.Lookup("harts").DefValue = "1"
+	l := newLaunch(flags, 1) // so that a step is not interrupted by another hart's breakpoint
 	l.withSeed()
-	for _, define := range runFlags {
-		l.hooks = append(l.hooks, define(flags))
-	}
+	l.withRunFlags()
 	l.hooks = append(l.hooks, hooks{beforeBuild: chooseDebugBuild})
 	listen := flags.Bool("listen", false, "wait for the gdb of an editor or of another terminal")
 	var commands []string
@@ -164,7 +160,8 @@ func (d *debugging) runGDB(ctx context.Context, stop context.CancelCauseFunc) er
 	cmd := exec.CommandContext(ctx, d.gdb[0], d.gdb[1:]...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
-	cmd.WaitDelay = 2 * time.Second
+	const timeToQuit = 2 * time.Second
+	cmd.WaitDelay = timeToQuit
 	err := cmd.Run()
 	// A machine that has powered off may have left output and a verdict to be read.
 	if d.workspace.MachineAnswers() {

@@ -57,11 +57,12 @@ func defineExplore(flags *flag.FlagSet) action {
 
 	return func(ctx context.Context, args arguments) (abi.Status, error) {
 		program, err := args.one("PROGRAM")
-		switch {
+		machine := qemu.Config{Harts: *harts, MemMiB: qemu.DefaultMemMiB}
+		switch unfit := machine.Check(); {
 		case err != nil:
 			return 0, err
-		case *harts < 1 || *harts > abi.MaxHarts:
-			return 0, usageError(fmt.Sprintf("-harts %d: the machine has from 1 to %d harts", *harts, abi.MaxHarts))
+		case unfit != nil:
+			return 0, usageError(unfit.Error())
 		case o.Runs < 1:
 			return 0, usageError(fmt.Sprintf("-runs %d: give 1 or more", o.Runs))
 		case o.Steps < 1 || o.Steps > explore.MaxSteps:
@@ -71,26 +72,26 @@ func defineExplore(flags *flag.FlagSet) action {
 			return 0, err
 		}
 		o.Tests = isSet(flags, "run") || !lab.IsFolder(program) && build.OnlyTests(program)
-		s := &subject{program: program, tests: o.Tests, harts: *harts}
+		x := &exploration{program: program, tests: o.Tests, harts: *harts}
 		if *harts > 1 {
-			s.checks = lab.ToExplore(program)
+			x.checks = lab.ToExplore(program)
 		}
-		if s.checks != nil && (o.Leaks || isSet(flags, "steps")) {
+		if x.checks != nil && (o.Leaks || isSet(flags, "steps")) {
 			return 0, usageError("-steps and -leaks are for a program's own steps, and in a kernel lab -harts explores only the kernel's; leave them out")
 		}
-		img, err := s.image(ctx)
+		img, err := x.image(ctx)
 		if err != nil {
 			return 0, err
 		}
-		o.Args, o.IgnoreRaces, o.Width = args.program, !*races, reportWidth()
+		o.Args, o.IgnoreRaces, o.Width = args.program, !*races, widthOf(os.Stderr)
 		var result *explore.Result
 		var failed string
 		if o.Tests {
-			result, failed, err = exploreTests(ctx, s, explore.Tests(img), o, *pattern)
-		} else if s.checks != nil && len(o.Args) == 0 {
-			result, failed, err = exploreChecks(ctx, s, o, isSet(flags, "runs"))
+			result, failed, err = exploreTests(ctx, x, explore.Tests(img), o, *pattern)
+		} else if x.checks != nil && len(o.Args) == 0 {
+			result, failed, err = exploreChecks(ctx, x, o, isSet(flags, "runs"))
 		} else {
-			result, err = search(ctx, s, o, "")
+			result, err = search(ctx, x, o, "")
 		}
 		if result == nil {
 			return 0, err
@@ -103,11 +104,11 @@ func defineExplore(flags *flag.FlagSet) action {
 }
 
 // search explores a program or one test, and tells what it finds, even if it is interrupted.
-func search(ctx context.Context, s *subject, o explore.Options, test string) (*explore.Result, error) {
+func search(ctx context.Context, x *exploration, o explore.Options, test string) (*explore.Result, error) {
 	wipe := func() {}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		o.Progress = func(n int) { fmt.Fprintf(os.Stderr, "\rexploring: %d of at most %d schedules", n, o.Runs) }
-		wipe = func() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
+		wipe = wipeLine
 	}
 	o.Found = func(v explore.Verdict, schedule int) {
 		wipe()
@@ -116,20 +117,20 @@ func search(ctx context.Context, s *subject, o explore.Options, test string) (*e
 		}
 		note("Found in schedule %d: verdict %v. Simplifying it; Ctrl-C shows the best so far.", schedule, v)
 	}
-	result, err := s.search(ctx, o)
+	result, err := x.search(ctx, o)
 	switch wipe(); {
 	case result == nil:
 	case err != nil && result.Verdict == explore.OK:
 		note("stopped, with no failure in the first %d schedules", result.Schedules)
 	default:
-		writeFindings(result, test, s.program, o.Args)
+		writeFindings(result, test, x.program, o.Args)
 	}
 	return result, err
 }
 
 // exploreTests explores each test that matches. It returns the result of the first
 // that fails, and its name; or else the sum of all.
-func exploreTests(ctx context.Context, s *subject, all []string, o explore.Options, pattern string) (*explore.Result, string, error) {
+func exploreTests(ctx context.Context, x *exploration, all []string, o explore.Options, pattern string) (*explore.Result, string, error) {
 	top, subtests, _ := strings.Cut(pattern, "/")
 	matcher, err := regexp.Compile(top)
 	if _, subErr := regexp.Compile(subtests); err != nil || subErr != nil {
@@ -137,16 +138,16 @@ func exploreTests(ctx context.Context, s *subject, all []string, o explore.Optio
 	}
 	tests := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return !matcher.MatchString(name) })
 	if len(all) == 0 {
-		return nil, "", fmt.Errorf("%q has no func TestName(t *testing.T) to explore", s.program)
+		return nil, "", fmt.Errorf("%q has no func TestName(t *testing.T) to explore", x.program)
 	} else if len(tests) == 0 {
-		return nil, "", fmt.Errorf("no test in %q matches -run %q; there are %s", s.program, pattern, strings.Join(all, ", "))
+		return nil, "", fmt.Errorf("no test in %q matches -run %q; there are %s", x.program, pattern, strings.Join(all, ", "))
 	}
 
 	sum, given := &explore.Result{Exhausted: true}, o.Args
 	var failed []string
 	for _, test := range tests {
 		o.Args = append(explore.TestArgs(test, subtests), given...)
-		r, err := search(ctx, s, o, test)
+		r, err := search(ctx, x, o, test)
 		if r != nil && failed == nil {
 			sum.Add(r)
 		}

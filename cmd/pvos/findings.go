@@ -12,13 +12,17 @@ import (
 	"pvos/internal/host/explore"
 )
 
-// reportWidth is that of the terminal, or 80 if standard error is a file.
-func reportWidth() int {
-	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
-		return max(width, 40)
+// widthOf returns how wide the text may be that goes to f.
+func widthOf(f *os.File) int {
+	const narrowest = 40
+	if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 0 {
+		return max(width, narrowest)
 	}
-	return 80
+	return explore.DefaultWidth
 }
+
+// wipeLine takes a line of progress off the terminal.
+func wipeLine() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
 
 // writeFindings tells the result of a search, which is of one test if that is named.
 func writeFindings(r *explore.Result, test, program string, args []string) {
@@ -52,6 +56,8 @@ func writeFindings(r *explore.Result, test, program string, args []string) {
 	}
 }
 
+const findingsVersion = 1
+
 // findings is what -json prints.
 type findings struct {
 	Version      int      `json:"version"`
@@ -67,7 +73,10 @@ type findings struct {
 }
 
 func writeJSON(r *explore.Result, test string) error {
-	f := findings{1, r.Verdict.String(), r.Schedules, r.Exhausted, r.Replay, r.Message, r.Uncontrolled, r.Uncovered, nil, test}
+	f := findings{
+		Version: findingsVersion, Verdict: r.Verdict.String(), Schedules: r.Schedules, Exhausted: r.Exhausted,
+		Replay: r.Replay, Message: r.Message, Uncontrolled: r.Uncontrolled, Uncovered: r.Uncovered, Test: test,
+	}
 	for _, w := range r.LeftBlocked {
 		f.LeftBlocked = append(f.LeftBlocked, w.String())
 	}

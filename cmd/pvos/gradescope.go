@@ -30,7 +30,7 @@ func defineGradescope(flags *flag.FlagSet) action {
 	seed := flags.String("seed", "", seedUsage)
 	return func(ctx context.Context, args arguments) (abi.Status, error) {
 		if len(args.operands) == 0 {
-			return 0, usageError("name a lab; `pvos lab list` lists them")
+			return 0, errNoLab
 		}
 		if err := (arguments{args.operands[1:], args.program}).none(); err != nil {
 			return 0, err

@@ -46,13 +46,13 @@ func listsText(lists []roster.List) (text string) {
 
 // printLists shows the start of each list. The file has all of it.
 func printLists(lists []roster.List, file string) {
-	const most = 10
+	const most = 11
 	for _, l := range lists {
-		lines := l.Lines
-		if len(lines) > most {
-			lines = append(lines[:most:most], fmt.Sprintf("and %d more, in %s", len(lines)-most, file))
+		text := strings.Join(display.Abridge(l.Lines, most), "\n  ")
+		if len(l.Lines) > most {
+			text += ", in " + file
 		}
-		note("%s:\n  %s", l.Heading, strings.Join(lines, "\n  "))
+		note("%s:\n  %s", l.Heading, text)
 	}
 }
 
@@ -94,6 +94,6 @@ func (p *progressBar) draw() {
 
 func (p *progressBar) erase() {
 	if p.visible {
-		fmt.Fprint(os.Stderr, "\r\x1b[K")
+		wipeLine()
 	}
 }

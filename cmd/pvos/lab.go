@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/term"
-
 	"pvos/internal/abi"
 	"pvos/internal/host/lab"
 	"pvos/qemu"
@@ -83,9 +81,11 @@ func listLabs() error {
 	return table.Flush()
 }
 
+const errNoLab = usageError("name a lab; `pvos lab list` lists them")
+
 func startLab(operands []string) error {
 	if len(operands) == 0 {
-		return usageError("name a lab; `pvos lab list` lists them")
+		return errNoLab
 	}
 	l, err := lab.Find(operands[0])
 	if err != nil {
@@ -136,10 +136,7 @@ func checkLab(ctx context.Context, chosen string, operands []string, o lab.Optio
 	if _, err := qemu.Find(); err != nil {
 		return 0, err
 	}
-	printer := &lab.Printer{To: os.Stdout, Width: lab.FileWidth}
-	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
-		printer.Width = max(width, 40)
-	}
+	printer := &lab.Printer{To: os.Stdout, Width: widthOf(os.Stdout)}
 	o.Width, o.OnResult = printer.Width, printer.Print
 	report, err := l.Check(ctx, files, o)
 	if err != nil {

@@ -42,13 +42,13 @@ type hooks struct {
 }
 
 // newLaunch declares the flags that describe the machine.
-func newLaunch(flags *flag.FlagSet) *launch {
+func newLaunch(flags *flag.FlagSet, defaultHarts int) *launch {
 	l := &launch{
 		flags:   flags,
 		build:   build.Options{Notes: os.Stderr},
 		session: qemu.Session{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr},
 	}
-	flags.IntVar(&l.config.Harts, "harts", qemu.DefaultHarts, fmt.Sprintf("boot `N` harts, from 1 to %d", abi.MaxHarts))
+	flags.IntVar(&l.config.Harts, "harts", defaultHarts, fmt.Sprintf("boot `N` harts, from 1 to %d", abi.MaxHarts))
 	flags.IntVar(&l.config.MemMiB, "mem", qemu.DefaultMemMiB,
 		fmt.Sprintf("`MiB` of RAM, from %d to %d", qemu.MinMemMiB, qemu.MaxMemMiB))
 	return l

@@ -52,6 +52,9 @@ func (e signalError) status() int { return 128 + int(e.signal) }
 // endingSignals would end a process on the spot, with the terminal as it happens to be.
 const endingSignals = "INT TERM QUIT ABRT ILL TRAP BUS FPE SEGV SYS STKFLT EMT USR1 USR2 ALRM VTALRM XCPU"
 
+// timeToSave is how long a command may go on after such a signal.
+const timeToSave = 5 * time.Second
+
 // watchSignals returns a context that ends when the user wants out, so that the
 // command can stop QEMU and save what it has.
 func watchSignals() context.Context {
@@ -74,7 +77,7 @@ func watchSignals() context.Context {
 		// The command may be stuck writing to a pipe that no one reads.
 		select {
 		case <-signals:
-		case <-time.After(5 * time.Second):
+		case <-time.After(timeToSave):
 		}
 		job.Exit(cause.status())
 	}()

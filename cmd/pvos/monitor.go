@@ -32,9 +32,7 @@ On a terminal each of its lines waits for Enter.
 }
 
 func defineMonitor(flags *flag.FlagSet) action {
-	l := newLaunch(flags)
-	l.config.Harts = 1
-	flags.Lookup("harts").DefValue = "1"
+	l := newLaunch(flags, 1)
 	l.withSeed()
 	return func(ctx context.Context, args arguments) (abi.Status, error) { return runMonitor(ctx, l, args) }
 }

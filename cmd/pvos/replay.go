@@ -26,12 +26,12 @@ type replay interface {
 func newReplay(token string) (replay, error) {
 	if harts.IsToken(token) {
 		r, err := harts.NewReplay(token)
-		r.Style.Width = reportWidth()
+		r.Style.Width = widthOf(os.Stderr)
 		return r, err
 	}
 	r, err := explore.NewReplay(token)
 	if err == nil {
-		r.Style.Width = reportWidth()
+		r.Style.Width = widthOf(os.Stderr)
 	}
 	return r, err
 }

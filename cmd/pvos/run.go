@@ -5,11 +5,19 @@ import (
 	"flag"
 
 	"pvos/internal/abi"
+	"pvos/qemu"
 )
 
 // runFlags lets other files add flags to `pvos run`, from init. Each declares
 // its flags, and returns the hooks that act on them.
 var runFlags []func(*flag.FlagSet) hooks
+
+// withRunFlags declares them.
+func (l *launch) withRunFlags() {
+	for _, define := range runFlags {
+		l.hooks = append(l.hooks, define(l.flags))
+	}
+}
 
 func init() {
 	register(command{
@@ -24,12 +32,10 @@ A deadlock ends the run at once. There is no time limit unless -timeout sets one
 }
 
 func defineRun(flags *flag.FlagSet) action {
-	l := newLaunch(flags)
+	l := newLaunch(flags, qemu.DefaultHarts)
 	l.withTimeout(0)
 	l.withSeed()
-	for _, define := range runFlags {
-		l.hooks = append(l.hooks, define(flags))
-	}
+	l.withRunFlags()
 	return func(ctx context.Context, args arguments) (status abi.Status, err error) {
 		if l.build.Program, err = args.one("PROGRAM"); err != nil {
 			return 0, err

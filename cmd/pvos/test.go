@@ -27,7 +27,7 @@ The status is 1 if a test fails or the tests exit early, 2 after a panic, and
 }
 
 func defineTest(flags *flag.FlagSet) action {
-	l := newLaunch(flags)
+	l := newLaunch(flags, qemu.DefaultHarts)
 	l.withTimeout(2 * time.Minute)
 	l.withSeed()
 	pattern := flags.String("run", "", "run only the tests that match `REGEXP`")

@@ -33,6 +33,15 @@ func Text(s string) string {
 // Queue writes a queue as the lecture does, head first: (P3, P4).
 func Queue(names []string) string { return "(" + strings.Join(names, ", ") + ")" }
 
+// Abridge returns a list of no more than so many items. If some are left out, the last says how many.
+func Abridge(items []string, most int) []string {
+	if len(items) <= most {
+		return items
+	}
+	shown := items[: most-1 : most-1]
+	return append(shown, "and "+strconv.Itoa(len(items)-len(shown))+" more")
+}
+
 // Names tells apart things that have the same name. The zero value is ready.
 type Names struct{ taken map[string]bool }
 

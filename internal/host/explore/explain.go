@@ -16,7 +16,7 @@ import (
 
 // A Style says how to tell a failure. The zero value is the default.
 type Style struct {
-	Width int // in characters; 0 is 80
+	Width int // in characters; 0 is DefaultWidth
 	Rows  int // the most that the table has, the last ones; 0 is 20
 
 	// Hide picks the code that only keeps a check's books. Its steps and its lines are
@@ -52,6 +52,9 @@ type Hoard struct {
 // A Remark is what a lab's check has said for one of its processes.
 type Remark struct{ Who, Text string }
 
+// DefaultWidth is that of text that does not go to a terminal.
+const DefaultWidth = 80
+
 // A teller puts a run into words.
 type teller struct {
 	*run
@@ -70,7 +73,7 @@ type teller struct {
 }
 
 func newTeller(p *Program, s setup, r *run, style Style) *teller {
-	style.Width, style.Rows = cmp.Or(style.Width, 80), cmp.Or(style.Rows, 20)
+	style.Width, style.Rows = cmp.Or(style.Width, DefaultWidth), cmp.Or(style.Rows, 20)
 	t := &teller{
 		run: r, Style: style, setup: s, program: p, subjects: subject.NewIndex(p.Image),
 		heads: map[abi.Actor]Head{}, objects: map[abi.Addr]string{},
@@ -265,18 +268,15 @@ func (t *teller) panic() (message, ending string) {
 func Summary(waits []Wait) string { return summary(waits, true) }
 
 func summary(waits []Wait, withPlaces bool) string {
-	const most = 6
+	const most = 7
 	var parts []string
-	for _, w := range waits[:min(len(waits), most)] {
+	for _, w := range waits {
 		if !withPlaces {
 			w.At = image.Location{}
 		}
 		parts = append(parts, w.String())
 	}
-	if len(waits) > most {
-		parts = append(parts, fmt.Sprintf("and %d more", len(waits)-most))
-	}
-	return strings.Join(parts, "; ")
+	return strings.Join(display.Abridge(parts, most), "; ")
 }
 
 // leftBlocked tells of those who are stuck.

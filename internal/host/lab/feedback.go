@@ -8,10 +8,12 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"pvos/internal/host/explore"
 )
 
 // FileWidth is the width of feedback that does not go to a terminal.
-const FileWidth = 80
+const FileWidth = explore.DefaultWidth
 
 // indent is where the text under a check's first line starts.
 const indent = "      "

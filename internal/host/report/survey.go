@@ -231,8 +231,5 @@ func (r *report) listing(s *survey) {
 // abridge keeps a crowd from pushing the rest of the report off the screen.
 func abridge(names []string) []string {
 	const most = 16
-	if len(names) <= most {
-		return names
-	}
-	return append(slices.Clip(names[:most-1]), fmt.Sprintf("and %d more", len(names)-(most-1)))
+	return display.Abridge(names, most)
 }

@@ -14,6 +14,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
+
+	"pvos/internal/display"
 )
 
 // An entry is a file or a folder, on disk or in an archive.
@@ -183,13 +185,10 @@ func isArchive(name string) bool {
 
 // few quotes the first few names.
 func few(names []string) string {
-	const most = 5
-	var shown []string
-	for _, name := range names[:min(len(names), most)] {
-		shown = append(shown, fmt.Sprintf("%q", name))
+	const most = 6
+	var quoted []string
+	for _, name := range names {
+		quoted = append(quoted, fmt.Sprintf("%q", name))
 	}
-	if len(names) > most {
-		shown = append(shown, fmt.Sprintf("and %d more", len(names)-most))
-	}
-	return strings.Join(shown, ", ")
+	return strings.Join(display.Abridge(quoted, most), ", ")
 }

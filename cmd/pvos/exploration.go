@@ -11,8 +11,8 @@ import (
 	"pvos/internal/host/lab"
 )
 
-// A subject is a program to explore, with the images that have been built of it.
-type subject struct {
+// An exploration is a program to explore, with the images that have been built of it.
+type exploration struct {
 	program string
 	tests   bool
 	harts   int
@@ -22,33 +22,33 @@ type subject struct {
 }
 
 // image returns the one that is searched first.
-func (s *subject) image(ctx context.Context) (_ *image.Image, err error) {
-	if s.harts < 2 {
-		return s.programImage(ctx)
+func (x *exploration) image(ctx context.Context) (_ *image.Image, err error) {
+	if x.harts < 2 {
+		return x.programImage(ctx)
 	}
-	if s.watched == nil {
-		s.watched, err = lab.Build(ctx, build.Options{Program: s.program, Turns: build.WatchedTurns, Test: s.tests, Notes: os.Stderr})
+	if x.watched == nil {
+		x.watched, err = lab.Build(ctx, build.Options{Program: x.program, Turns: build.WatchedTurns, Test: x.tests, Notes: os.Stderr})
 	}
-	return s.watched, err
+	return x.watched, err
 }
 
-func (s *subject) programImage(ctx context.Context) (_ *image.Image, err error) {
-	if s.instrumented == nil {
-		s.instrumented, err = lab.Build(ctx, build.Options{Program: s.program, Instrument: true, Test: s.tests, Notes: os.Stderr})
+func (x *exploration) programImage(ctx context.Context) (_ *image.Image, err error) {
+	if x.instrumented == nil {
+		x.instrumented, err = lab.Build(ctx, build.Options{Program: x.program, Instrument: true, Test: x.tests, Notes: os.Stderr})
 	}
-	return s.instrumented, err
+	return x.instrumented, err
 }
 
 // exploreChecks explores a kernel lab's checks in turn, up to the first that
 // fails. Unless the runs were asked for, each gets as many as in `lab check`.
-func exploreChecks(ctx context.Context, s *subject, o explore.Options, asked bool) (*explore.Result, string, error) {
+func exploreChecks(ctx context.Context, x *exploration, o explore.Options, asked bool) (*explore.Result, string, error) {
 	sum := &explore.Result{Exhausted: true}
-	for _, c := range s.checks {
+	for _, c := range x.checks {
 		o := o
 		if o.Args = []string{c.Name}; !asked && c.Harts > 0 && c.Schedules > 0 {
 			o.Runs = c.Schedules
 		}
-		r, err := search(ctx, s, o, c.Name)
+		r, err := search(ctx, x, o, c.Name)
 		if r == nil {
 			return nil, "", err
 		}
@@ -61,27 +61,27 @@ func exploreChecks(ctx context.Context, s *subject, o explore.Options, asked boo
 
 // search explores the kernel under the program, if there are several harts, and
 // then the program's own steps with the runs that are left.
-func (s *subject) search(ctx context.Context, o explore.Options) (*explore.Result, error) {
-	if s.harts < 2 {
-		return explore.Search(ctx, s.instrumented, o)
+func (x *exploration) search(ctx context.Context, o explore.Options) (*explore.Result, error) {
+	if x.harts < 2 {
+		return explore.Search(ctx, x.instrumented, o)
 	}
-	inKernel := harts.Options{Options: o, Harts: s.harts}
-	if s.checks != nil { // the program is the lab's, and only the kernel is in question
+	inKernel := harts.Options{Options: o, Harts: x.harts}
+	if x.checks != nil { // the program is the lab's, and only the kernel is in question
 		inKernel.Hide = lab.KeepsBooks
-		found, err := harts.Search(ctx, s.watched, inKernel)
+		found, err := harts.Search(ctx, x.watched, inKernel)
 		if found == nil {
 			return nil, err
 		}
 		return &found.Result, err
 	}
 	inKernel.Runs -= o.Runs / 4
-	first, err := harts.Search(ctx, s.watched, inKernel)
+	first, err := harts.Search(ctx, x.watched, inKernel)
 	if first == nil {
 		return nil, err
 	}
 	var img *image.Image
 	if o.Runs -= first.Schedules * max(o.Shards, 1); err == nil && !first.InKernel && o.Runs > 0 {
-		img, err = s.programImage(ctx)
+		img, err = x.programImage(ctx)
 	}
 	if img == nil {
 		first.Exhausted, first.Uncovered = false, nil
