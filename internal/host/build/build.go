@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -104,15 +105,15 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 		return err
 	}
 	elf := filepath.Join(dir, elfName)
-	args := []string{"-o", elf, "-ldflags=" + linkerFlags}
-	for _, flags := range []func(*plan) ([]string, error){w.instrument, w.interleave} {
-		more, err := flags(p)
-		if err != nil {
-			return err
-		}
-		args = append(args, more...)
+	hooked, err := w.instrument(p)
+	if err != nil {
+		return err
 	}
-	args = w.withOwnFlags(args, p.own)
+	interleaving, err := w.interleave()
+	if err != nil {
+		return err
+	}
+	args := w.withOwnFlags(slices.Concat([]string{"-o", elf, "-ldflags=" + linkerFlags}, hooked, interleaving), p.own)
 	verb := "build"
 	if w.Test {
 		verb, args = "test", append(args, "-c", "-vet=off")
@@ -124,7 +125,7 @@ func (w *workspace) link(ctx context.Context, p *plan, dir string) error {
 	if again, err := w.plan(ctx); err != nil || again.key != p.key {
 		return errEdited
 	}
-	err := image.Write(filepath.Join(dir, flatName), elf, append([]string{"main"}, p.own...))
+	err = image.Write(filepath.Join(dir, flatName), elf, append([]string{"main"}, p.own...))
 	if _, ok := errors.AsType[syscall.Errno](err); ok {
 		return cacheError(err)
 	}

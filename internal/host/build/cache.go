@@ -20,9 +20,9 @@ func openCache() (cache, error) {
 	dir, err := CacheDir()
 	return cache{
 		dir:     dir,
-		sources: shelf{filepath.Join(dir, "sources"), 4},
-		images:  shelf{filepath.Join(dir, "images"), 64},
-		work:    shelf{filepath.Join(dir, "work"), 0},
+		sources: shelf{dir: filepath.Join(dir, "sources"), keep: 4},
+		images:  shelf{dir: filepath.Join(dir, "images"), keep: 64},
+		work:    shelf{dir: filepath.Join(dir, "work")},
 	}, err
 }
 

@@ -118,9 +118,10 @@ func (w *workspace) plan(ctx context.Context) (*plan, error) {
 // ownPackages returns the packages of the program's module. If that is pvos,
 // those that make up the kernel and package sys are left out.
 func ownPackages(packages []listed) []string {
-	system := []string{bootPackage, sysPackage, hooksPackage}
+	roots := []string{bootPackage, sysPackage, hooksPackage}
+	system := slices.Clone(roots)
 	for _, pkg := range packages {
-		if slices.Contains(system[:3], pkg.ImportPath) {
+		if slices.Contains(roots, pkg.ImportPath) {
 			system = append(system, pkg.Deps...)
 		}
 	}

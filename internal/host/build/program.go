@@ -84,7 +84,7 @@ func checkFileName(name string, test bool) error {
 		return fmt.Errorf("%q is a file; name the folder that holds the tests", name)
 	case !strings.HasSuffix(base, ".go"):
 		return fmt.Errorf("%q is not a Go program: its name does not end in .go; name a .go file, a folder or a demo", name)
-	case strings.HasSuffix(base, "_test.go"):
+	case isTest(base):
 		return fmt.Errorf("%q holds tests; run its folder with `pvos test`", name)
 	case strings.ContainsAny(base[:1], "._"):
 		return fmt.Errorf("%q: Go ignores a file whose name starts with %q; rename it", name, base[:1])
@@ -126,7 +126,6 @@ func (p *program) inspect(test bool, tags []string) error {
 			return err
 		}
 	}
-	isTest := func(name string) bool { return strings.HasSuffix(name, "_test.go") }
 	hasTests := slices.ContainsFunc(names, isTest)
 	if !test {
 		names = slices.DeleteFunc(names, isTest)

@@ -9,10 +9,11 @@ import (
 	"strings"
 )
 
+func isTest(name string) bool { return strings.HasSuffix(name, "_test.go") }
+
 // OnlyTests reports whether dir is a folder that has tests, and no func main to run.
 func OnlyTests(dir string) bool {
 	names, _ := program{dir: dir}.goFiles(nil)
-	isTest := func(name string) bool { return strings.HasSuffix(name, "_test.go") }
 	return slices.ContainsFunc(names, isTest) && !slices.ContainsFunc(names, func(name string) bool {
 		return !isTest(name) && hasMain(filepath.Join(dir, name))
 	})

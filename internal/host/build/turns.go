@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // Turns says how the kernel's harts run.
@@ -33,7 +32,7 @@ var interleaved = []string{"arch/riscv64", "sched", "sem", "kernel", "kernel/lin
 // interleave returns the flags with which the kernel's harts can take turns. It
 // leads the kernel's atomics and switches through package turns, in the compiler's
 // view alone: no line moves, and messages quote the text as it was written.
-func (w *workspace) interleave(*plan) (flags []string, err error) {
+func (w *workspace) interleave() (flags []string, err error) {
 	if w.Turns == RealHarts {
 		return nil, nil
 	}
@@ -55,14 +54,14 @@ func (w *workspace) interleave(*plan) (flags []string, err error) {
 			}
 		}
 		if w.Turns == WatchedTurns {
-			flags = append(flags, "-gcflags="+pvosModule+"/"+pkg+"=-race -d=checkptr=0")
+			flags = append(flags, "-gcflags="+pvosModule+"/"+pkg+"="+hookFlags)
 		}
 	}
 	return flags, nil
 }
 
 func (w *workspace) leadThroughTurns(path string) error {
-	if filepath.Ext(path) != ".go" || strings.HasSuffix(path, "_test.go") {
+	if filepath.Ext(path) != ".go" || isTest(path) {
 		return nil
 	}
 	_, written, err := w.read(path, true)

@@ -44,9 +44,9 @@ func (img *Image) instructions(fn Symbol) iter.Seq[instruction] {
 		var previous uint32
 		for pc := fn.Addr; pc < fn.end(); {
 			bits := binary.LittleEndian.Uint32(img.flat[pc-abi.RAMBase:])
-			size := abi.Addr(4)
-			if bits&3 != 3 {
-				bits, size = bits&0xffff, 2
+			size := instruction{bits: bits}.size()
+			if size == 2 {
+				bits &= 0xffff
 			}
 			if !yield(decode(pc, bits, previous)) {
 				return

@@ -15,6 +15,13 @@ const (
 	opStore     = 0x23
 	opBranch    = 0x63
 
+	shortPairMask = 0xc003 // takes c.lw and c.ld for one, and likewise the stores
+	shortLoad     = 0x4000
+	shortStore    = 0xc000
+	shortJump     = 0xa001
+	shortBranch   = 0xc001 // either, under shortPairMask
+
+	regRA = 1
 	regSP = 2
 	regTP = 4 // which Go does not use
 
@@ -54,7 +61,7 @@ type Call struct{ At, Target abi.Addr }
 // Calls returns the direct calls that fn makes.
 func (img *Image) Calls(fn Symbol) (calls []Call) {
 	for in := range img.instructions(fn) {
-		if in.bits&opMask == opJAL && in.destination() == 1 {
+		if in.bits&opMask == opJAL && in.destination() == regRA {
 			calls = append(calls, Call{in.pc, in.target})
 		}
 	}
@@ -93,7 +100,7 @@ func (img *Image) Displace(flat []byte, at, slot abi.Addr) (resume abi.Addr, err
 	switch op := in.bits & opMask; {
 	case op == opJAL:
 		return in.target, nil
-	case op == opBranch || in.bits&0x8003 == 0x8001 && in.bits&0x6000 != 0: // or a short jump or branch
+	case op == opBranch || in.bits&shortMask == shortJump || in.bits&shortPairMask == shortBranch:
 		name, _ := img.SymbolAt(at)
 		return 0, fmt.Errorf("the explorer cannot watch %s as this release of Go compiles it; use one that `pvos doctor` names as tested", name.Name)
 	case op == opAUIPC:
@@ -108,9 +115,9 @@ func (img *Image) Displace(flat []byte, at, slot abi.Addr) (resume abi.Addr, err
 // AccessWidth returns the bytes that the first integer load, or store, from pc
 // on moves, leaving aside the stack. It is 0 if there is none nearby.
 func (img *Image) AccessWidth(pc abi.Addr, store bool) int {
-	op, shortOp := uint32(opLoad), uint32(0x4000)
+	op, shortOp := uint32(opLoad), uint32(shortLoad)
 	if store {
-		op, shortOp = opStore, 0xc000
+		op, shortOp = opStore, shortStore
 	}
 	for in := range img.instructions(Symbol{Addr: pc, Size: 32}) {
 		switch {
@@ -118,7 +125,7 @@ func (img *Image) AccessWidth(pc abi.Addr, store bool) int {
 			return 0
 		case in.bits&opMask == op && in.bits>>15&31 != regSP:
 			return 1 << (in.bits >> 12 & 3)
-		case in.size() == 2 && in.bits&0xc003 == shortOp:
+		case in.size() == 2 && in.bits&shortPairMask == shortOp:
 			return 4 << (in.bits >> 13 & 1)
 		}
 	}

@@ -25,7 +25,7 @@ type SourceFile struct {
 	Path  string // where it lies on this host
 	Own   bool
 	Yours bool
-	Text  []byte // if it is not what lies at Path
+	Text  []byte // of each of the program's own files, and of any other that is not what lies at Path
 }
 
 // Sources leads from an image back to this host's files. An image holds no host

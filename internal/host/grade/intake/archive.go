@@ -231,9 +231,9 @@ type indexMeter struct {
 func (i *indexMeter) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := i.file.ReadAt(p, offset)
 	if i.on {
-		const record, usualSize = "PK\x01\x02", 256
+		const record = "PK\x01\x02"
 		records := int64(bytes.Count(p[:n], []byte(record)))
-		if i.read += int64(n); i.read > usualSize*i.budget.most.entries {
+		if i.read += int64(n); i.read > usualEntry*i.budget.most.entries {
 			records += i.budget.most.entries + 1 // few records, but with names of any length
 		}
 		i.over = cmp.Or(i.over, i.budget.list(i.archive.base(), records))
@@ -306,7 +306,7 @@ func (m *mount) listTar(f format) error {
 		}
 		// A sparse file is larger than what is read for it, so the stream's meter misses its holes.
 		before := m.budget.unpacked
-		if err := cmp.Or(m.budget.list(name, 1+int64(len(h.Name))/256), m.addKept(h.Name, mode, h.Size, files)); err != nil {
+		if err := cmp.Or(m.budget.list(name, 1+int64(len(h.Name))/usualEntry), m.addKept(h.Name, mode, h.Size, files)); err != nil {
 			return err
 		}
 		m.budget.unpacked = max(m.budget.unpacked, before+h.Size)

@@ -19,6 +19,9 @@ const (
 	maxDepth        = 64        // folders within each other, in an archive
 )
 
+// usualEntry is how many bytes of an archive's index count as one file.
+const usualEntry = 256
+
 // A Flaw is what keeps a student's own file or archive from being read.
 type Flaw string
 

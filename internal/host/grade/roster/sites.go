@@ -122,11 +122,12 @@ func blackboard(header row, below []row) *form {
 	}
 	f := newForm(intake.Blackboard, user, header, below)
 	if user == none { // in another language, the columns keep their order
-		if items[0].column < 3 {
+		const lastName, firstName, username = 0, 1, 2
+		if items[0].column <= username {
 			return nil
 		}
-		f = newForm(intake.Blackboard, 2, header, below)
-		f.names, f.keys = []column{1, 0}, []column{2}
+		f = newForm(intake.Blackboard, username, header, below)
+		f.names, f.keys = []column{firstName, lastName}, []column{username}
 	}
 	f.items = items
 	return f
@@ -154,10 +155,11 @@ var participant = regexp.MustCompile(`^\pL\D*?(\d+)$`)
 // moodleWorksheet reads an assignment's offline grading worksheet. Its headings are in
 // the instructor's language, so in one that is not English the grade's has to be named.
 func moodleWorksheet(header row, below []row) *form {
+	const fewestColumns = 6
 	id := header.find("Identifier")
 	english := id != none
 	f := newForm(intake.Moodle, max(id, 0), header, below)
-	if !english && (len(header.cells) < 6 || len(f.students) == 0 || participant.MatchString(header.at(0)) || header.at(1) == "" ||
+	if !english && (len(header.cells) < fewestColumns || len(f.students) == 0 || participant.MatchString(header.at(0)) || header.at(1) == "" ||
 		slices.ContainsFunc(f.students, func(r row) bool { return !participant.MatchString(r.at(0)) })) {
 		return nil
 	}
