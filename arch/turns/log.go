@@ -28,7 +28,7 @@ func Log(e abi.TurnEntry) {
 // LogName adds a TurnNamed.
 func LogName(c abi.Call, handle abi.Handle, name *abi.Name) {
 	detail(abi.TurnEntry{Op: abi.TurnNamed, Size: uint16(c), Value: uint64(handle)})
-	for _, half := range (*[2]abi.TurnEntry)(unsafe.Pointer(name)) {
+	for _, half := range (*[abi.NameEntries]abi.TurnEntry)(unsafe.Pointer(name)) {
 		add(half)
 	}
 }
@@ -80,7 +80,7 @@ func beginStep(m abi.Mover, set abi.MoverSet) {
 	if schedule.begun && !schedule.over {
 		e := abi.TurnEntry{Op: abi.TurnStep, Mover: m, Value: uint64(set)}
 		if schedule.meeting {
-			e.Size = 1
+			e.Size = abi.InMeeting
 		}
 		record(e)
 	}

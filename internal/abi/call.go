@@ -220,3 +220,9 @@ const (
 	StatusTimeout     Status = 124
 	StatusCannotRun   Status = 125
 )
+
+// MainProcess is the handle of the process that runs main: the first owner of slot 1.
+const MainProcess Handle = 1<<slotBits | 1
+
+// SysFutex is Linux's number for the call in which Go's threads wait for each other.
+const SysFutex = 98

@@ -82,7 +82,7 @@ type TurnOp uint8
 // What the log holds. Where memory is used, Addr and Size say which, and Value
 // is what was read or, if the plan is Detailed or the use atomic, what was left.
 const (
-	TurnStep TurnOp = iota + 1 // Mover's begins; Value is the MoverSet that could have; Size is 1 in a meeting
+	TurnStep TurnOp = iota + 1 // Mover's begins; Value is the MoverSet that could have; Size may be InMeeting
 
 	TurnRead
 	TurnWrite
@@ -106,7 +106,7 @@ const (
 	TurnTick     // the clock moves to Value
 
 	TurnCall   // Size is the Call, Addr its argument, Value the process, PC its place in the program
-	TurnTrap   // Addr is the cause, Value the process if any, Size 1 for a system call, and Before its number
+	TurnTrap   // Addr is the cause, Value the process if any, and if Size is IsSyscall, Before its number
 	TurnReturn // it is about to leave the kernel; Value is the process if any
 	TurnUser   // user mode runs, up to the next trap
 
@@ -115,7 +115,7 @@ const (
 	TurnNamed // Detailed: Size is the Call that made the handle in Value; a Name follows
 )
 
-// A TurnEntry is a line of the log. A Name takes the room of two.
+// A TurnEntry is a line of the log.
 type TurnEntry struct {
 	Addr   Addr
 	PC     Addr // a return address
@@ -125,3 +125,9 @@ type TurnEntry struct {
 	Mover  Mover
 	Op     TurnOp
 }
+
+// NameEntries is how many entries the Name after a TurnNamed takes.
+const NameEntries = 2
+
+// The Size of a TurnStep in a meeting, and of a TurnTrap that is a system call.
+const InMeeting, IsSyscall = 1, 1

@@ -135,9 +135,9 @@ func Trap(h *sched.Hart, cause riscv64.Cause, address abi.Addr) (served bool) {
 	}
 	e := abi.TurnEntry{Op: abi.TurnTrap, Addr: abi.Addr(cause), Value: uint64(h.Self().Handle), PC: h.Frame.PC + 1}
 	if cause == riscv64.Ecall {
-		e.Size, e.Before = 1, uint32(h.Frame.X[riscv64.A7])
+		e.Size, e.Before = abi.IsSyscall, uint32(h.Frame.X[riscv64.A7])
 	}
-	if turns.Log(e); e.Size == 1 && e.Before == linux.SysYield {
+	if turns.Log(e); e.Size == abi.IsSyscall && e.Before == linux.SysYield {
 		hart.Relax()
 	}
 	return false

@@ -24,7 +24,7 @@ const (
 	SysWrite        = 64
 	sysExit         = 93
 	SysExitGroup    = 94
-	sysFutex        = 98
+	sysFutex        = abi.SysFutex
 	sysNanosleep    = 101
 	SysClockGettime = 113
 	sysGetaffinity  = 123

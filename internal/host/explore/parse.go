@@ -31,7 +31,7 @@ func parse(log []abi.Entry, version1 bool) *run {
 		version1: version1, passes: map[abi.Addr]*passes{}, tsl: map[abi.Addr]bool{},
 		once: map[abi.Addr]*once{}, exits: map[abi.Addr]stepIndex{}, ranging: map[abi.Actor][]abi.Addr{},
 	}
-	p.bind(abi.MainActor, abi.Addr(abi.NewHandle(1, 1)))
+	p.bind(abi.MainActor, abi.Addr(abi.MainProcess))
 
 	start := 0
 	for i := 0; i < len(log); i++ {

@@ -47,7 +47,7 @@ func (r *run) judge(program *Program, s setup, p *plan) {
 		r.verdict = Race
 	case r.ending == abi.EndExit && r.status == abi.StatusFailed && s.tests:
 		r.verdict = Failed
-	case r.ending == abi.EndExit && (r.status != 0 || s.mustReturn && !r.returned(program)):
+	case r.ending == abi.EndExit && (r.status != 0 || s.mustReturn && !program.MainReturned(r.caller)):
 		r.verdict = Panic
 	case r.ending == abi.EndDeadlock:
 		r.verdict = Deadlock
@@ -117,11 +117,6 @@ func (r *run) joined(a abi.Actor) (other abi.Actor, ok bool) {
 }
 
 func isCall(e abi.Entry, c abi.Call) bool { return e.Op == abi.OpCall && abi.Call(e.Size) == c }
-
-func (r *run) returned(p *Program) bool {
-	caller, _ := p.SymbolAt(r.caller - 1)
-	return caller.Name == "runtime.main"
-}
 
 // failure returns the step at which the run has failed.
 func (r *run) failure() stepIndex {

@@ -69,14 +69,18 @@ func (r *run) findRace() {
 			mine[e.Mover] = i
 			released[at].join(mine)
 		}
+		var plain accessKind
+		if e.Op == abi.TurnWrite || e.Op == abi.TurnSave {
+			plain = writing
+		}
 		switch e.Op {
 		case abi.TurnRead, abi.TurnWrite:
 			for b := range abi.Addr(e.Size) {
-				access(e.Addr+b, accessKind(e.Op-abi.TurnRead))
+				access(e.Addr+b, plain)
 			}
 		case abi.TurnSave, abi.TurnResume:
 			for _, part := range statewordParts {
-				access(e.Addr+part, accessKind(abi.TurnResume-e.Op))
+				access(e.Addr+part, plain)
 			}
 		case abi.TurnLoad:
 			acquire(e.Addr)

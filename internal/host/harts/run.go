@@ -42,7 +42,7 @@ func (r *run) entries(yield func(entryIndex, *abi.TurnEntry) bool) {
 		if !yield(entryIndex(i), e) {
 			return
 		} else if e.Op == abi.TurnNamed {
-			i += 2
+			i += abi.NameEntries
 		}
 	}
 }
@@ -65,14 +65,9 @@ func (r *run) judge(img *image.Image, s setup) {
 	case r.ending != abi.TurnsExit:
 	case r.status == abi.StatusFailed && s.tests:
 		r.verdict = explore.Failed
-	case r.status != abi.StatusOK, s.mustReturn && !r.returned(img):
+	case r.status != abi.StatusOK, s.mustReturn && !img.MainReturned(r.caller):
 		r.verdict = explore.Panic
 	}
-}
-
-func (r *run) returned(img *image.Image) bool {
-	caller, _ := img.SymbolAt(r.caller - 1)
-	return caller.Name == "runtime.main"
 }
 
 // blameMisuse makes a failure of a misused lock that has done no harm in this run.

@@ -28,7 +28,7 @@ func (e *episode) last() entryIndex  { return e.entries[len(e.entries)-1] }
 type scene struct {
 	*run
 	image     *image.Image
-	variables *variables
+	variables variables
 
 	episodes []*episode
 	within   map[entryIndex]*episode
@@ -43,11 +43,10 @@ type scene struct {
 }
 
 func newScene(img *image.Image, r *run) *scene {
-	mainProcess := abi.NewHandle(1, 1)
 	s := &scene{
-		run: r, image: img, variables: readVariables(img),
+		run: r, image: img, variables: variables{img},
 		within: map[entryIndex]*episode{}, callers: map[entryIndex][]abi.Addr{}, lockUses: map[entryIndex]lockUse{},
-		names: map[abi.Handle]string{mainProcess: "main"}, births: map[abi.Handle]entryIndex{mainProcess: 0},
+		names: map[abi.Handle]string{abi.MainProcess: "main"}, births: map[abi.Handle]entryIndex{abi.MainProcess: 0},
 		things: map[abi.Handle]string{}, made: map[abi.Handle]entryIndex{},
 	}
 	var current [abi.Movers]*episode
@@ -57,14 +56,14 @@ func newScene(img *image.Image, r *run) *scene {
 		stack := &stacks[e.Mover]
 		switch e.Op {
 		case abi.TurnNamed:
-			if i+2 >= entryIndex(len(r.log)) {
+			if i+abi.NameEntries >= entryIndex(len(r.log)) {
 				continue
 			}
 			name, handle := display.Name(*(*abi.Name)(unsafe.Pointer(&r.log[i+1]))), abi.Handle(e.Value)
 			if c := abi.Call(e.Size); c == abi.CallClaim || c == abi.CallAdopt {
-				s.names[handle], s.births[handle] = processNames.Take(name), s.startOf(current[e.Mover], i)
+				s.names[handle], s.births[handle] = processNames.Take(name), startOf(current[e.Mover], i)
 			} else {
-				s.things[handle], s.made[handle] = thingNames.Take(name), s.startOf(current[e.Mover], i)
+				s.things[handle], s.made[handle] = thingNames.Take(name), startOf(current[e.Mover], i)
 			}
 			continue
 		case abi.TurnEnter:
@@ -105,7 +104,7 @@ func newScene(img *image.Image, r *run) *scene {
 	return s
 }
 
-func (s *scene) startOf(ep *episode, otherwise entryIndex) entryIndex {
+func startOf(ep *episode, otherwise entryIndex) entryIndex {
 	if ep == nil {
 		return otherwise
 	}

@@ -25,13 +25,9 @@ type Options struct {
 
 	Harts int // from 2 to abi.MaxHarts
 
-	// Systematic leaves out the randomized schedules, which a search that is to
-	// be exhausted has no use for.
-	Systematic bool
-
-	Unshrunk bool // explain a failure as it was found
-
-	observe func(*run) // for tests
+	// For tests.
+	Systematic bool // leave out the randomized schedules, which a search that is to be exhausted has no use for
+	Unshrunk   bool // explain a failure as it was found
 }
 
 // A Result is what a search found. Its Story has a column for each hart.
@@ -52,8 +48,7 @@ func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 	o.Runs, o.Shards = cmp.Or(o.Runs, explore.DefaultRuns), max(o.Shards, 1)
 	o.Workers = min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), batchSize)
 	use := setup{args: o.Args, harts: o.Harts, ignoreRaces: o.IgnoreRaces, mustReturn: o.MustReturn, tests: o.Tests}
-	// Fewer threads make a schedule faster, so start over with more only if need be.
-	for _, use.actors = range []int{4, 12, 48, abi.MaxProcesses} {
+	for _, use.actors = range crowds {
 		s := &search{Options: o, image: img, setup: use}
 		if err := s.run(ctx); err != errCrowded {
 			return &s.result, err
@@ -61,6 +56,10 @@ func Search(ctx context.Context, img *image.Image, o Options) (*Result, error) {
 	}
 	return nil, errCrowded
 }
+
+// crowds are how many processes the guest prepares for. Fewer threads make a
+// schedule faster, so a search starts over with more only if need be.
+var crowds = []int{4, 12, 48, abi.MaxProcesses}
 
 var errCrowded = errors.New("the program has more processes at once than the explorer can follow")
 
@@ -122,10 +121,7 @@ func (s *search) runCase(ctx context.Context) error {
 			if r.ending == abi.TurnsCrowded && r.verdict == explore.OK {
 				return errCrowded
 			}
-			if s.result.Schedules++; s.observe != nil {
-				s.observe(r)
-			}
-			if r.verdict != explore.OK {
+			if s.result.Schedules++; r.verdict != explore.OK {
 				return s.fail(ctx, plans[i], r)
 			}
 			if s.result.Cases = max(s.result.Cases, r.cases); !s.Systematic {
@@ -200,8 +196,10 @@ func (s *search) nextBatch(left int) (branches []branch, plans []*plan) {
 // randomPlan varies how long a hart keeps its turn, since one bug needs harts in
 // step and another needs one to stand still; and how often a timer strikes.
 func randomPlan(seed uint64, n int) *plan {
+	const seedBits = 16 // few, to keep a token short
+	// Powers of two, as in abi.TurnPlan. The lengths share no factor, so every pair comes up.
 	stays, hastes := [...]uint8{0, 2, 4, 1, 3, 5, 6}, [...]uint8{20, 5, 7, 4, 6}
-	return &plan{random: true, seed: abi.Mix(seed+abi.MixStep)>>48 + uint64(n), stay: stays[n%len(stays)], haste: hastes[n%len(hastes)]}
+	return &plan{random: true, seed: abi.Mix(seed+abi.MixStep)>>(64-seedBits) + uint64(n), stay: stays[n%len(stays)], haste: hastes[n%len(hastes)]}
 }
 
 // try runs one plan. With strict, a misused lock is a failure.

@@ -69,7 +69,7 @@ func (r *run) findSteps() {
 		add := func(thing abi.Addr, how use) { all = append(all, touch{thing, how, lock}) }
 		switch self := abi.Addr(e.Mover); e.Op {
 		case abi.TurnStep:
-			r.steps = append(r.steps, step{mover: e.Mover, able: abi.MoverSet(e.Value), meeting: e.Size == 1, first: i})
+			r.steps = append(r.steps, step{mover: e.Mover, able: abi.MoverSet(e.Value), meeting: e.Size == abi.InMeeting, first: i})
 			if inSyscall[e.Mover] {
 				add(userMemory, writes)
 			}
@@ -108,8 +108,7 @@ func (r *run) findSteps() {
 				add(userMemory, writes)
 			}
 		case abi.TurnTrap:
-			const futex = 98
-			inSyscall[e.Mover] = e.Size == 1 && (!r.met || e.Before == futex)
+			inSyscall[e.Mover] = e.Size == abi.IsSyscall && (!r.met || e.Before == abi.SysFutex)
 		case abi.TurnReturn, abi.TurnSleep:
 			inSyscall[e.Mover] = false
 		}

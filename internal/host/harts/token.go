@@ -23,7 +23,12 @@ type token struct {
 	plan    plan
 }
 
-const tokenFamily, tokenVersion = "pvh", "1"
+const (
+	tokenFamily, tokenVersion = "pvh", "1"
+
+	moverBits = 4  // of a segment
+	mostPower = 32 // of a stay or a haste
+)
 
 // IsToken tells this explorer's tokens from the other's.
 func IsToken(text string) bool {
@@ -46,7 +51,7 @@ func (t token) String() string {
 	numbers := []uint64{uint64(t.program), uint64(t.verdict), flags, uint64(t.setup.harts), uint64(t.setup.actors), uint64(t.setup.which),
 		p.seed, uint64(p.stay), uint64(p.haste), uint64(p.avoid)}
 	for _, s := range p.segments {
-		numbers = append(numbers, uint64(s.Steps)<<4|uint64(s.Mover))
+		numbers = append(numbers, uint64(s.Steps)<<moverBits|uint64(s.Mover))
 	}
 	return seal.Close(tokenFamily+tokenVersion, numbers)
 }
@@ -65,10 +70,10 @@ func parseToken(text string) (t token, err error) {
 	t.setup.harts, t.setup.actors = int(r.Next(2, abi.MaxHarts)), int(r.Next(1, abi.MaxProcesses))
 	t.setup.which = int(r.Next(0, math.MaxInt32))
 	p := &t.plan
-	p.seed, p.stay, p.haste = r.Next(0, math.MaxUint64), uint8(r.Next(0, 32)), uint8(r.Next(0, 32))
+	p.seed, p.stay, p.haste = r.Next(0, math.MaxUint64), uint8(r.Next(0, mostPower)), uint8(r.Next(0, mostPower))
 	for p.avoid = abi.MoverSet(r.Next(0, 1<<abi.Movers-1)); r.More(); {
 		n := r.Next(0, math.MaxUint32)
-		p.segments = append(p.segments, abi.TurnSegment{Steps: uint32(n >> 4), Mover: abi.Mover(n & 15)})
+		p.segments = append(p.segments, abi.TurnSegment{Steps: uint32(n >> moverBits), Mover: abi.Mover(n % (1 << moverBits))})
 	}
 	return t, r.Err
 }

@@ -2,8 +2,6 @@ package harts
 
 import (
 	"debug/dwarf"
-	"debug/elf"
-	"encoding/binary"
 	"fmt"
 	"strings"
 
@@ -12,35 +10,7 @@ import (
 )
 
 // variables names the kernel's memory, by the image's debugging information.
-type variables struct {
-	image *image.Image
-	data  *dwarf.Data
-	types map[abi.Addr]dwarf.Offset // of the global at each address
-}
-
-func readVariables(img *image.Image) *variables {
-	v := &variables{image: img, types: map[abi.Addr]dwarf.Offset{}}
-	file, err := elf.Open(img.ELF)
-	if err != nil {
-		return v
-	}
-	defer file.Close()
-	if v.data, err = file.DWARF(); err != nil {
-		return v
-	}
-	for r := v.data.Reader(); ; {
-		e, _ := r.Next()
-		if e == nil {
-			return v
-		}
-		const fixedAddress = 3 // DW_OP_addr
-		if at, _ := e.Val(dwarf.AttrLocation).([]byte); e.Tag == dwarf.TagVariable && len(at) == 9 && at[0] == fixedAddress {
-			v.types[abi.Addr(binary.LittleEndian.Uint64(at[1:]))], _ = e.Val(dwarf.AttrType).(dwarf.Offset)
-		} else if e.Tag != dwarf.TagCompileUnit {
-			r.SkipChildren()
-		}
-	}
-}
+type variables struct{ image *image.Image }
 
 // A field is a part of one of the kernel's variables.
 type field struct {
@@ -55,13 +25,10 @@ type field struct {
 
 // at returns the field that starts at an address and is no longer than size, or
 // if size is 1, as the compiler says of any single value, the innermost.
-func (v *variables) at(addr abi.Addr, size int64) field {
+func (v variables) at(addr abi.Addr, size int64) field {
 	s, _ := v.image.SymbolAt(addr)
 	f := field{table: s.Name[strings.LastIndex(s.Name, "/")+1:], index: -1}
-	var t dwarf.Type
-	if offset, ok := v.types[s.Addr]; ok {
-		t, _ = v.data.Type(offset)
-	}
+	t := v.image.GlobalType(s.Addr)
 	for offset := int64(addr - s.Addr); t != nil; {
 		f.size = t.Size()
 		var inner dwarf.Type

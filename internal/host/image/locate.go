@@ -40,7 +40,8 @@ type debugInfo struct {
 
 	mu      sync.Mutex
 	known   map[abi.Addr][]Location
-	structs map[string]dwarf.Offset // that were looked for
+	structs map[string]dwarf.Offset   // that were looked for
+	globals map[abi.Addr]dwarf.Offset // the type of each, once one is asked for
 }
 
 // A span is a stretch of text from one package.

@@ -45,3 +45,9 @@ func (img *Image) FieldOffset(typeName, field string) (abi.Addr, bool) {
 		}
 	}
 }
+
+// MainReturned reports whether a program exits because main has returned, given the Caller of its exit.
+func (img *Image) MainReturned(caller abi.Addr) bool {
+	fn, _ := img.SymbolAt(caller - 1)
+	return fn.Name == "runtime.main"
+}

@@ -192,7 +192,6 @@ func (t *trial) overran() bool {
 // verdict says what went wrong, if anything, and tells the story.
 func (t *trial) verdict() (summary, story string) {
 	o := &t.outcome
-	caller, _ := t.img.SymbolAt(o.Exit.Caller - 1)
 	firstLine, _, _ := bytes.Cut(bytes.TrimSpace(t.stderr), []byte("\n"))
 	switch {
 	case o.Exit.ByKernel && o.Status == abi.StatusKernelPanic:
@@ -206,7 +205,7 @@ func (t *trial) verdict() (summary, story string) {
 		summary = "deadlock: someone waits for ever"
 	case o.Status != abi.StatusOK && len(firstLine) > 0:
 		summary = plainFailure(string(firstLine))
-	case o.Status != abi.StatusOK || o.Exit.ByKernel || caller.Name != "runtime.main":
+	case o.Status != abi.StatusOK || o.Exit.ByKernel || !t.img.MainReturned(o.Exit.Caller):
 		summary = fmt.Sprintf("the program ended, with status %d, before the check did", o.Status)
 	case t.overran():
 		summary = fmt.Sprintf("it is too slow: the run took more than %d million instructions' time", t.limit*3/4/1e6)
