@@ -50,7 +50,7 @@ func TestOutputThatWasReadTakesNoMemory(t *testing.T) {
 	output := bytes.Repeat([]byte("output\n"), 2*mib)
 	file.Write(output)
 	var read bytes.Buffer
-	io.CopyN(&read, &follower{file: file}, int64(len(output)))
+	io.CopyN(struct{ io.Writer }{&read}, &follower{file: file}, int64(len(output))) // in small pieces, as a Machine reads
 	info, _ := file.Stat()
 	if kept := info.Sys().(*syscall.Stat_t).Blocks * 512; !bytes.Equal(read.Bytes(), output) || kept > 4*mib {
 		t.Errorf("of %d bytes, %d were read and %d are kept", len(output), read.Len(), kept)
