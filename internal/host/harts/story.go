@@ -94,7 +94,7 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 	}
 	drop(earlier, len(told)-rows)
 	drop(major, len(told)-rows)
-	return s.draw(told, harts, cmp.Or(style.Width, 80))
+	return s.draw(told, harts, cmp.Or(style.Width, explore.DefaultWidth))
 }
 
 func (s *scene) hidden(style explore.Style, call entryIndex) bool {

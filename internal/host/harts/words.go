@@ -149,7 +149,7 @@ func (s *scene) opening(ep *episode) string {
 		return "a timer comes due"
 	case e.Op == abi.TurnTrap && int64(e.Addr) < 0:
 		return s.process(ep.process) + " is interrupted"
-	case e.Op == abi.TurnTrap && e.Size == 1:
+	case e.Op == abi.TurnTrap && e.Size == abi.IsSyscall:
 		return s.process(ep.process) + ": a system call"
 	case e.Op == abi.TurnTrap:
 		return s.process(ep.process) + " takes a fault"
