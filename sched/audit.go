@@ -89,8 +89,10 @@ func auditPlaces(seen *pidSet) (ready, idle int) {
 func auditQueue(q *Queue, seen *pidSet) (n int) {
 	for p := q.Head; p != None; p, n = q.Next(p), n+1 {
 		switch t := p.TCB(); {
-		case !seen.add(p) || t.Place != Ready && t.Place != OnErrand:
-			riscv64.Panic("audit: a TCB on RL is there twice, on a hart, or not ready")
+		case !seen.add(p):
+			riscv64.Panic("audit: ", t.Name.Text(), " is on RL twice, or on RL and on a hart")
+		case t.Place != Ready && t.Place != OnErrand:
+			riscv64.Panic("audit: ", t.Name.Text(), " is on RL, but is not ready")
 		case q == &RL.Queue && t.priority != RL.priority,
 			q != &RL.Queue && q != &errands.Queue && (q != &aside.queues[level(t.priority)] || t.priority >= RL.priority):
 			riscv64.Panic("audit: a ready TCB is not among those of its priority")

@@ -76,6 +76,13 @@ func (h *Hart) checkDispatch() {
 	}
 }
 
+func (h *Hart) checkChoice(t *TCB) {
+	if t.Place != Ready {
+		riscv64.Panic("Dispatch: next returned a TCB that was not on RL")
+	}
+	h.checkTurn(t)
+}
+
 func (h *Hart) checkBlock(t *TCB) {
 	t.lock.MustHold(RankTCB, "block")
 	if t.PID != h.PID || h.PID == None {

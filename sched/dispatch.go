@@ -55,8 +55,8 @@ func (h *Hart) Dispatch() abi.Result {
 	} else {
 		t = h.choose()
 	}
-	if Checked && t.Place != Ready && !h.onErrand {
-		riscv64.Panic("Dispatch: next returned a TCB that was not on RL")
+	if Checked && !h.onErrand {
+		h.checkChoice(t)
 	}
 	h.run(t.PID, t)
 	t.Place, t.Hart = Running, h.ID

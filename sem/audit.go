@@ -72,7 +72,7 @@ func auditMutexes() (queued int32) {
 	}
 	for p, end := sched.Main, sched.Threads(); p < end && mutexes.fresh != 0; p++ {
 		if party := &parties[p]; party.process != 0 && !party.inheritsRightly() {
-			riscv64.Panic("audit: what a process inherits is not the priority of the most urgent that waits for it")
+			riscv64.Panic("audit: what ", p.TCB().Name.Text(), " inherits is not the priority of the most urgent that waits for it")
 		}
 	}
 	return queued

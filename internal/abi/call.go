@@ -7,6 +7,8 @@
 // not those of Strategy and Scenario, which replay tokens store.
 package abi
 
+import "unsafe"
+
 // The sizes of the kernel's tables.
 const (
 	MaxHarts     = 8
@@ -168,6 +170,9 @@ type Name struct {
 }
 
 func (n Name) String() string { return string(n.Bytes[:min(int(n.Len), len(n.Bytes))]) }
+
+// Text is String for the kernel, which cannot allocate. It changes when n does.
+func (n *Name) Text() string { return unsafe.String(&n.Bytes[0], min(int(n.Len), len(n.Bytes))) }
 
 // A State is what CallState says of a process.
 type State uint8

@@ -89,6 +89,7 @@ const (
 	POS
 	SURW
 	Sites
+	Lockstep
 )
 
 // A Segment gives an actor some steps in a row, or as many as it can take.

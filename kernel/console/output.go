@@ -4,7 +4,6 @@ package console
 
 import (
 	"sync/atomic"
-	"unsafe"
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
@@ -92,9 +91,7 @@ func (l *Line) Text(parts ...string) *Line {
 }
 
 // Name appends the name of a process or semaphore.
-func (l *Line) Name(name *abi.Name) *Line {
-	return l.Text(unsafe.String(&name.Bytes[0], min(int(name.Len), len(name.Bytes))))
-}
+func (l *Line) Name(name *abi.Name) *Line { return l.Text(name.Text()) }
 
 // Number appends v in the given base.
 func (l *Line) Number(v, base uint64) *Line {

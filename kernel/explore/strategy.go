@@ -56,6 +56,8 @@ func (a *actor) score() uint64 {
 		return prompt + 1
 	case !a.matters():
 		return prompt
+	case p.Strategy == abi.Lockstep:
+		return ordinary + math.MaxUint32 - uint64(a.since)
 	case p.Strategy == abi.SURW && p.Interesting.Has(a.site()) && a.id != dueActor():
 		return deferred + a.key&(within>>1)
 	}

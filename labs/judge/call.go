@@ -143,7 +143,11 @@ func show(v any) string {
 func tell(text string, step bool) {
 	const gap, end = "…", 24
 	if room := len(abi.Name{}.Bytes); len(text) > room {
-		text = strings.ToValidUTF8(text[:room-len(gap)-end]+gap+text[len(text)-end:], "")
+		head, tail := text[:room-len(gap)-end], text[len(text)-end:]
+		if from, to := strings.LastIndexByte(head, ' '), strings.IndexByte(tail, ' '); from >= len(head)/2 && to >= 0 {
+			head, tail = head[:from+1], tail[to:] // a number that was cut would be another
+		}
+		text = strings.ToValidUTF8(head+gap+tail, "")
 	}
 	remark(text, step)
 }

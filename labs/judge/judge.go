@@ -94,6 +94,18 @@ func Settle() {
 	Require(!ok, "%v waits by spinning; a process that cannot go on must block", p)
 }
 
+// Spins is Settle for an explored check that has its own words for a process
+// that spins. It reports whether there is one.
+func Spins() bool {
+	if !explored() {
+		Settle()
+		return false
+	}
+	explorerSettles()
+	_, ok := restless(spawned)
+	return ok
+}
+
 // explorerSettles returns when the others wait, or spin.
 func explorerSettles() { ask(abi.CallSettle, 0, 0) }
 

@@ -32,10 +32,13 @@ func (s *Scene) Lean() bool {
 }
 
 // Some makes one object, or sometimes two, which must not disturb each other.
+// Or it calls object once more Meanwhile.
 func Some[T any](s *Scene, object func() T) []T {
 	objects := []T{object()}
 	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(5) {
 		objects = append(objects, object())
+	} else {
+		s.Meanwhile(func() { object() })
 	}
 	return objects
 }
@@ -93,13 +96,15 @@ const (
 //
 // Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
 // gives one to the first process. That can then be stalled while the others do many laps.
+// At other times it settles after each move, but holds up the blocked for some moves more.
 func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
+	stalls := s.explored && s.Pace != Settled && !s.laps && !s.Large && !s.Lasting && s.Moves >= 6 && s.OneIn(4)
 	moved := func() {
 		if s.laps {
 			return
 		}
-		if s.OneIn(int(s.Pace)) {
+		if s.stalling = stalls && !s.OneIn(10); stalls || s.OneIn(int(s.Pace)) {
 			s.Settle()
 		}
 		if s.OneIn(4) && s.Release() && s.OneIn(int(s.Pace)) {
@@ -118,7 +123,7 @@ func (s *Scene) Play(move func(), wind func() bool) {
 			least = min(least, s.studentSemaphores())
 		}
 	}
-	s.laps = false
+	s.laps, s.stalling, stalls = false, false, false
 	// A pool, or a few for each call under way, does not pile up.
 	Require(!s.Lasting || least <= most+3*len(names),
 		abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+

@@ -1,7 +1,9 @@
 package judge
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"pvos/internal/abi"
@@ -25,6 +27,10 @@ type Scene struct {
 	lean     int  // in eighths
 	laps     bool // Play has few lulls, and one process makes few of the calls
 	explored bool
+
+	stalling  bool       // the next Settle is no lull, and those who are blocked after it may be stalled
+	stalled   []*process // suspended, so that they are slow to go on when they are woken
+	meanwhile func()     // for main to call during a Settle
 
 	objects   []*Object
 	processes []*process
@@ -95,6 +101,7 @@ func (s *Scene) process(name string) *process {
 	}
 	p := &process{name: name, number: len(s.processes), bell: s.semaphore(name), rests: true}
 	s.processes = append(s.processes, p)
+	name, _, _ = strings.Cut(name, "#")
 	p.Process = sys.Spawn(name, func() {
 		for s.await(p.bell) {
 			for ; len(p.calls) > 0; p.calls = p.calls[1:] {
@@ -106,7 +113,7 @@ func (s *Scene) process(name string) *process {
 	return p
 }
 
-// Process returns the process of that name.
+// Process returns the process of that name. The kernel knows "ann#2" as one more "ann".
 func (s *Scene) Process(who string) sys.Process { return s.process(who).Process }
 
 // Do gives calls to a process, which makes them after those that it has.
@@ -145,7 +152,8 @@ func (s *Scene) Release() bool {
 
 // Settle lets the processes run until none can, and has the models judge that.
 func (s *Scene) Settle() {
-	if len(s.woken) == 0 {
+	resumes := !s.stalling && len(s.stalled) > 0
+	if len(s.woken) == 0 && !resumes {
 		return
 	}
 	if s.together = len(s.woken) > 1; s.together {
@@ -158,9 +166,41 @@ func (s *Scene) Settle() {
 		s.quiet()
 		s.discard(s.start)
 	}
-	s.woken = s.woken[:0]
+	if s.woken = s.woken[:0]; resumes {
+		for _, p := range s.stalled {
+			sys.Resume(p.Process)
+		}
+		s.stalled = nil
+	}
+	if f := s.meanwhile; f != nil && s.OneIn(2) {
+		s.meanwhile = nil
+		f()
+	}
 	s.quiet()
-	s.judge()
+	if s.collect(); s.stalling {
+		s.stall()
+	} else {
+		s.judge()
+	}
+}
+
+// stall suspends most of those who are blocked in the student's code. No schedule
+// is new for that, but this way a rare one is common: several are woken and yet do not run.
+func (s *Scene) stall() {
+	for _, p := range s.processes {
+		if !p.rests && !p.calls[0].held && !slices.Contains(s.stalled, p) && !s.OneIn(4) {
+			sys.Suspend(p.Process)
+			s.stalled = append(s.stalled, p)
+		}
+	}
+}
+
+// Meanwhile has main call f some time during a small scenario, while other calls are
+// under way. It is for making one more object.
+func (s *Scene) Meanwhile(f func()) {
+	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(6) {
+		s.meanwhile = f
+	}
 }
 
 // await reports false if the semaphore is deleted.
@@ -186,7 +226,8 @@ func (s *Scene) quiet() {
 	pollUntilSettled(all)
 }
 
-func (s *Scene) judge() {
+// collect adds what has happened to the objects' histories.
+func (s *Scene) collect() {
 	for _, e := range s.log {
 		e.object.add(e)
 		if e.Kind == Begins && e.held {
@@ -194,6 +235,9 @@ func (s *Scene) judge() {
 		}
 	}
 	s.log = s.log[:0]
+}
+
+func (s *Scene) judge() {
 	s.lulls++
 	for _, p := range s.processes {
 		if !p.rests && !p.calls[0].held && !s.Large { // a small scenario finds it as well

@@ -8,7 +8,7 @@ var in = patch.In
 const (
 	asleep  = "a hart sleeps, with no IPI on its way"
 	lesser  = "a hart runs a lesser process"
-	wrongly = "what a process inherits is not"
+	wrongly = "inherits is not the priority"
 	outcome = "the outcome is"
 )
 

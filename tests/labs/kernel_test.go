@@ -1,6 +1,7 @@
 package labs
 
 import (
+	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -46,4 +47,17 @@ func TestExploreAKernelLab(t *testing.T) {
 	if r.Status == 0 || !strings.Contains(r.Stderr, "FAIL queue") || !strings.Contains(r.Stderr, "wait.go:") || !strings.HasSuffix(r.Stderr, " -- queue\n") {
 		t.Fatalf("want a story of the first check, got %v", r)
 	}
+}
+
+func TestAProgramInAKernelLabHasTheStudentsKernel(t *testing.T) {
+	heavy(t)
+	l, dir := findLab(t, "sleep"), startLab(t, "sleep")
+	program := filepath.Join(dir, "try")
+	os.Mkdir(program, 0o777)
+	harness.WriteText(t, filepath.Join(program, "main.go"), `package main
+import "pvos/sys"
+func main() { sys.Wakeup(sys.Self()); _, kept := sys.Self().Bits(); println("kept", kept) }`)
+	harness.Run(t, "run", program).Want(t, 123, "WAKEUP is not written yet")
+	solve(t, l, dir, "reference")
+	harness.Run(t, "run", program).Want(t, 0, "kept true")
 }

@@ -147,13 +147,13 @@ func (t *teller) subject(e abi.Entry) subject.Subject {
 			}
 			known := t.candidates(other)
 			if one := t.inOrder(other, known); one.Text != "" {
-				known, elsewhere = []subject.Subject{one}, cmp.Or(elsewhere, one)
+				known, elsewhere = []subject.Subject{one}, cmp.Or(elsewhere, blur(one, []subject.Subject{{Key: one.Key}}))
 			}
 			fitting := slices.DeleteFunc(slices.Clone(offered), func(s subject.Subject) bool {
 				return s.Text == "" || !slices.ContainsFunc(known, func(k subject.Subject) bool { return k.Key == s.Key })
 			})
-			if len(fitting) == 1 {
-				offered = fitting
+			if len(fitting) > 0 && !slices.ContainsFunc(fitting, func(s subject.Subject) bool { return s.Key != fitting[0].Key }) {
+				offered = []subject.Subject{blur(fitting[0], fitting)}
 				break
 			}
 		}
@@ -185,9 +185,20 @@ func (t *teller) inOrder(e abi.Entry, offered []subject.Subject) (none subject.S
 	}
 	slices.Sort(places)
 	if i := slices.Index(places, e.PC); i >= 0 && len(places) == len(offered) {
-		return offered[i]
+		return blur(offered[i], offered)
 	}
 	return none
+}
+
+// blur leaves out the index of an element that could be taken for one of some others.
+func blur(s subject.Subject, others []subject.Subject) subject.Subject {
+	rival := func(other subject.Subject) bool { return other.Key == s.Key && other.Text != s.Text }
+	if name, isElement := strings.CutSuffix(s.Key, "[]"); isElement && slices.ContainsFunc(others, rival) {
+		if before, _, ok := strings.Cut(s.Text, name+"["); ok {
+			s.Text = before + name + "[…]"
+		}
+	}
+	return s
 }
 
 var lockMethods = map[abi.Sync]string{abi.SyncLock: "Lock", abi.SyncUnlock: "Unlock", abi.SyncRLock: "Lock", abi.SyncRUnlock: "Unlock"}

@@ -196,7 +196,10 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 func (s *search) complete(plans []*plan) {
 	for i, p := range plans {
 		if len(s.Lucks) > 0 {
-			p.luck = s.Lucks[s.result.Schedules+i]
+			const oneIn = 16 // it has no chance in it, so it is of use only on ever new scenarios
+			if p.luck = s.Lucks[s.result.Schedules+i]; (s.result.Schedules+i)%oneIn == oneIn-1 {
+				p.strategy = abi.Lockstep
+			}
 		}
 		if s.Leaks && s.notes&abi.NoteRunningOn != 0 {
 			p.linger = shortLinger

@@ -39,7 +39,7 @@ func (t *teller) table(end stepIndex, remarks int) string {
 		if at := t.locate(e.entry.PC); at.Own {
 			r.Place, r.Source = shortPlace(at), t.source(at)
 		}
-		merged := len(rows) > 0 && actors[0] == e.entry.Actor && merge(r, &rows[0])
+		merged := len(rows) > 0 && actors[0] == e.entry.Actor && !isCounted(e.entry) && merge(r, &rows[0])
 		if r.Action != "" && !merged {
 			if len(rows) == t.Rows {
 				break
@@ -62,6 +62,9 @@ func (t *teller) table(end stepIndex, remarks int) string {
 	}
 	return table.Draw(t.Width)
 }
+
+// isCounted reports whether it matters how often e was done.
+func isCounted(e abi.Entry) bool { return isCall(e, abi.CallWait) || isCall(e, abi.CallSignal) }
 
 // merge makes one row of two by the same actor, if the next only repeats or continues r.
 func merge(r Row, next *Row) bool {
@@ -239,8 +242,10 @@ func (t *teller) access(verb string, e abi.Entry) string {
 	}
 	what := t.subject(e)
 	name, number := what.Text, ""
-	if shift := 64 - 8*width; !what.Opaque && width > 0 && width <= 8 && e.Flags&abi.OfMap == 0 && (e.Size == 1 || e.Op > abi.OpWrite) {
-		if v := int64(e.Value) << shift >> shift; -1<<30 < v && v < 1<<30 {
+	if shift := 64 - 8*width; what.Form != subject.Opaque && width > 0 && width <= 8 && e.Flags&abi.OfMap == 0 && (e.Size == 1 || e.Op > abi.OpWrite) {
+		if v := int64(e.Value) << shift >> shift; what.Form == subject.Bool {
+			number = fmt.Sprint(v != 0)
+		} else if -1<<30 < v && v < 1<<30 {
 			number = fmt.Sprint(v)
 		}
 	}
@@ -252,7 +257,7 @@ func (t *teller) access(verb string, e abi.Entry) string {
 	} else if name == "" && slices.Contains(t.candidates(e), subject.Subject{Kind: subject.Write}) {
 		return "" // it fills in a new object
 	}
-	return strings.TrimSpace(verb + " " + name + number)
+	return verb + " " + cmp.Or(name, "memory")
 }
 
 var callNames = map[abi.Call]string{

@@ -138,7 +138,7 @@ func parseToken(text string) (t token, err error) {
 	t.setup.actors, t.setup.steps, p.luck = int(r.Next(1, abi.MaxLiving)), int(r.Next(1, MaxSteps)), next(math.MaxUint64)
 	var shift abi.Actor
 	if !t.setup.version1 {
-		p.linger, p.strategy, shift = int(next(MaxSteps)), abi.Strategy(next(uint64(abi.Sites))), 1
+		p.linger, p.strategy, shift = int(next(MaxSteps)), abi.Strategy(next(uint64(abi.Lockstep))), 1
 		if p.strategy != abi.Orderly {
 			p.seed, p.patience, p.length, p.depth = next(math.MaxUint64), int(next(math.MaxInt32)), int(next(math.MaxInt32)), int(next(math.MaxUint8))
 			p.racy, p.interesting, p.counts = fromGaps(nextList(siteBits)), fromGaps(nextList(siteBits)), fromRepeats(nextList(math.MaxUint16))

@@ -23,7 +23,7 @@ import (
 const (
 	// limit is how long a seeded run may take by the guest's clock, on which a
 	// nanosecond is an instruction. Harts that take turns share it, and get twice as long.
-	limit = 400 * time.Millisecond
+	limit = 600 * time.Millisecond
 
 	// backstop is the host's time for a run that cannot be counted, because it
 	// has QEMU's own harts or does nothing at all. A right one takes about a second.

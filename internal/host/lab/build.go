@@ -2,6 +2,7 @@ package lab
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -17,11 +18,13 @@ import (
 	"pvos/internal/host/image"
 )
 
-// Build is build.Build, but makes of a student's folder the lab's check
-// program, around the student's files.
+// Build is build.Build, but makes of a student's folder the lab's check program,
+// around the student's files. A program within a kernel lab's folder gets the student's kernel.
 func Build(ctx context.Context, o build.Options) (*image.Image, error) {
-	if o.Embedded || o.Test || !IsFolder(o.Program) {
+	if o.Embedded {
 		return build.Build(ctx, o)
+	} else if o.Test || !IsFolder(o.Program) {
+		return buildWithin(ctx, o)
 	}
 	l, err := Open(o.Program)
 	if err != nil {
@@ -35,6 +38,25 @@ func Build(ctx context.Context, o build.Options) (*image.Image, error) {
 	return img, err
 }
 
+func buildWithin(ctx context.Context, o build.Options) (*image.Image, error) {
+	if _, err := os.Stat(o.Program); err != nil { // it may be a demo
+		return build.Build(ctx, o)
+	}
+	dir := enclosing(o.Program)
+	l, err := Open(dir)
+	if dir == "" || err != nil || !l.Kernel {
+		return build.Build(ctx, o)
+	}
+	files, err := l.Read(dir)
+	if err == nil {
+		files, _, err = l.admit(files, l.HandIn(), dir)
+	}
+	if err = cmp.Or(err, l.kernelFaults(files, dir)); err != nil {
+		return nil, err
+	}
+	return l.buildKernel(files, dir, o, func(o build.Options) (*image.Image, error) { return build.Build(ctx, o) })
+}
+
 // build links the check program with files, which are said to lie in o.Program.
 func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.Image, error) {
 	dir := o.Program
@@ -45,7 +67,7 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 		return nil, err
 	}
 	if l.Kernel && !(l.Standalone && o.Instrument) {
-		return l.buildKernel(ctx, staged, files, o)
+		return l.buildKernel(files, dir, o, func(o build.Options) (*image.Image, error) { return buildStaged(ctx, staged, dir, o) })
 	}
 	// The kernel stays as it is, and the checks import the student's package.
 	for name, text := range files {
@@ -58,20 +80,21 @@ func (l *Lab) build(ctx context.Context, files Files, o build.Options) (*image.I
 	return buildStaged(ctx, staged, dir, o)
 }
 
-func (l *Lab) buildKernel(ctx context.Context, staged, files Files, o build.Options) (*image.Image, error) {
+// buildKernel has link build a program with files, which are said to lie in dir, in place of the kernel's own.
+func (l *Lab) buildKernel(files Files, dir string, o build.Options, link func(build.Options) (*image.Image, error)) (*image.Image, error) {
 	quiet := slices.Contains(o.Tags, quietTag)
 	if o.Turns != build.WatchedTurns { // whose explorer shows a missing lock as two harts that collide
 		o.Tags = append(slices.Clip(o.Tags), "pvoscheck")
 	}
 	o.Replace, o.Origin = l.Source.under(kernelDir), map[string]string{}
 	for name, text := range files {
-		o.Replace[name], o.Origin[name] = watch(harmlessPrints(text, quiet), l.Watch), filepath.Join(o.Program, name)
+		o.Replace[name], o.Origin[name] = watch(harmlessPrints(text, quiet), l.Watch), filepath.Join(dir, name)
 	}
-	img, err := buildStaged(ctx, staged, o.Program, o)
+	img, err := link(o)
 	if err != nil && len(l.Watch) > 0 {
 		// The compiler should speak of the text that the student wrote.
 		maps.Copy(o.Replace, files)
-		if _, plain := buildStaged(ctx, staged, o.Program, o); plain != nil && !fault.Is(err) {
+		if _, plain := link(o); plain != nil && !fault.Is(err) {
 			err = plain
 		}
 	}

@@ -101,7 +101,7 @@ func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Option
 		r.Summary = fmt.Sprintf("a sample of %d scenarios, each under one schedule", r.Schedules+r.Large-unfinished)
 	}
 	if unfinished > 0 {
-		r.Summary += fmt.Sprintf("; and %d more in part, for which the solution is too slow", unfinished)
+		r.Summary += fmt.Sprintf("; and %d more in part, for which the solution is too slow; that costs no points", unfinished)
 	}
 	return nil
 }

@@ -48,14 +48,16 @@ func (p *Printer) Print(r Result) {
 		p.afterStory = false
 		fmt.Fprintln(p.To)
 	}
+	if r.Skipped {
+		p.fold(fmt.Sprintf("skip  %s (0/%d): %s", r.Name, r.Points, r.Summary), indent)
+		return
+	}
 	verdict := "FAIL"
 	if r.Passed {
 		verdict = "ok"
-	} else if r.Skipped {
-		verdict = "skip"
 	}
 	p.fold(fmt.Sprintf("%-4s  %s (%d/%d): %s", verdict, r.Name, r.Score(), r.Points, r.Property), indent)
-	if r.Passed || r.Skipped {
+	if r.Passed {
 		p.under(r.Summary)
 		return
 	}

@@ -87,7 +87,8 @@ The checks make up scenarios, and judge each by the task's rules. Your instructo
 with others than you see. One call came before another if it had gone as far as it could
 when the other was made; of two that come at once, either may count as first. And always:
 
-- Several objects may be in use at once, of any size that the task allows.
+- Several objects may be in use at once, and another be made meanwhile, of any size that the task
+  allows and the kernel has semaphores for.
 - Who has to wait blocks, for as long as it takes, and neither spins nor polls.
 - There is no data race and no panic.
 - Speed is not graded, so long as some dozens of calls take under 500,000 reads, writes and kernel calls.

@@ -103,7 +103,8 @@ func (l *Lab) kernelRules() string {
 	text := `
 Kernel code cannot use println. With the import "` + build.KlogPackage + `", write
 ` + "`klog.Print(\"count\", n)`" + `: it takes strings, booleans and integers, works with any lock held,
-and changes no verdict. ` + "`pvos run . -- CHECK` shows what it prints too.\n"
+and changes no verdict. ` + "`pvos run . -- CHECK` shows what it prints too.\n" +
+		"A program of your own in a new folder here runs on your kernel: `pvos run try`.\n"
 	if slices.ContainsFunc(l.Checks, Check.exploresHarts) {
 		text += "\nThe checks run your kernel on harts that take turns, and `pvos explore -harts 2 .` does so by itself.\n" + `Your instructor may grade with other cases than you see. In all of them:
 

@@ -128,17 +128,34 @@ func (l *Lab) goFaults(shown string, text, starter []byte) (faults []error) {
 
 var headers = []string{`"go_asm.h"`, `"textflag.h"`, `"registers.h"`}
 
+var knowsOfHarts = regexp.MustCompile(`^(MHARTID|SC[WD]|AMO\w+)$`)
+
 // assemblyFaults refuses every other string, because a macro can make an
 // #include of any, and the assembler would read that file of the host.
+//
+// It also refuses a variable that the harts would share, which no check could find: they
+// take no turns within assembly. A file that tells harts apart, or uses atomics, may have one.
 func assemblyFaults(shown string, text []byte) (faults []error) {
 	var s scanner.Scanner
 	s.Init(bytes.NewReader(text))
 	s.Filename, s.Mode = shown, scanner.GoTokens&^scanner.ScanRawStrings // as the assembler has it
 	s.Error = func(*scanner.Scanner, string) {}                          // it will say so itself
+	var variable scanner.Position
+	careful := false
 	for t := s.Scan(); t != scanner.EOF; t = s.Scan() {
+		if word := s.TokenText(); word == "GLOBL" {
+			variable = s.Position
+		} else if word == "RODATA" && s.Line == variable.Line {
+			variable = scanner.Position{}
+		} else if knowsOfHarts.MatchString(word) {
+			careful = true
+		}
 		if t == scanner.String && !slices.Contains(headers, s.TokenText()) {
 			faults = append(faults, fmt.Errorf("%v: this lab allows no string but the headers %s", s.Position, strings.Join(headers, ", ")))
 		}
+	}
+	if variable.IsValid() && !careful {
+		faults = append(faults, fmt.Errorf("%v: every hart would use this variable, at the same time and with no lock; keep the value in a register", variable))
 	}
 	return faults
 }

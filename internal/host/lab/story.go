@@ -16,9 +16,11 @@ import (
 
 // The most lines of each kind, so that a failure fits on about a screen.
 const (
-	mostCalls   = 6
-	mostSteps   = 9
-	mostWaiting = 2
+	mostCalls    = 6  // the last; those that the failure may stem from come on top
+	callsAlone   = 14 // in place of the steps
+	mostSteps    = 9
+	mostWaiting  = 2
+	mostUnderWay = 2
 )
 
 func storyStyle(o Options) explore.Style {
@@ -55,18 +57,23 @@ func tell(found *explore.Result, width int) (summary, story string) {
 			fmt.Sprintf("This line has made %d that are still there:\n  %v:  %s\n", most.Count, most.At, most.Source)
 	}
 	var parts []string
+	stuck := strings.Contains(summary, " still waits in ")
 	switch quoted := quotedLine.FindAllStringSubmatch(ending, -1); {
 	case len(quoted) == 1 && (found.Verdict == explore.Panic || strings.Contains(summary, "loops without end")):
 		summary, parts, ending = quoted[0][1]+": "+summary, []string{"  " + strings.TrimLeft(quoted[0][0], " ")}, ""
 	case found.Verdict == explore.Panic: // the judge has said it all, but for where a call is stuck
-		if ending = ""; strings.Contains(summary, " still waits ") {
+		if ending = ""; stuck {
 			ending = waiting(found.Waiting, summary)
 		}
 	}
 	table := found.Table
 	if first, rest, _ := strings.Cut(table, ")\n"); strings.Contains(first, "left out") {
-		if table = "The last steps:\n" + rest; len(found.Remarks) > 0 {
-			parts = append(parts, "The calls:\n"+history(found.Remarks, summary, width))
+		most := mostCalls
+		if table = "The last steps:\n" + rest; stuck && len(found.Remarks) > 0 { // the last steps are a bystander's
+			table, most = "", callsAlone
+		}
+		if len(found.Remarks) > 0 {
+			parts = append(parts, "The calls:\n"+history(found.Remarks, summary, most, width))
 		}
 	}
 	parts = slices.DeleteFunc(append(parts, table, ending), func(part string) bool { return part == "" })
@@ -76,15 +83,15 @@ func tell(found *explore.Result, width int) (summary, story string) {
 // history lists what the judge remarked: the objects, and the last calls on them.
 // A line holds what one process did with no other in between, and a call that
 // returned within it is just written, with its result. The last call of each
-// process that the summary names is there, however long ago it was.
-func history(remarks []explore.Remark, summary string, width int) string {
+// process that the summary names is there however long ago it was, as are a few that are under way.
+func history(remarks []explore.Remark, summary string, most, width int) string {
 	type line struct {
 		who   string
 		deeds []string
 	}
 	var made []string
 	var lines []line
-	names, lastCall := 0, map[string]int{} // its line
+	names, lastCall, inCall := 0, map[string]int{}, map[string]bool{} // the first has its line
 	for _, r := range remarks {
 		if object, ok := strings.CutPrefix(r.Text, abi.Makes); ok {
 			made = append(made, object)
@@ -93,7 +100,9 @@ func history(remarks []explore.Remark, summary string, width int) string {
 			lines, names = append(lines, line{who: r.Who}), max(names, len(r.Who))
 		}
 		if strings.HasPrefix(r.Text, "calls ") {
-			lastCall[r.Who] = len(lines) - 1
+			lastCall[r.Who], inCall[r.Who] = len(lines)-1, true
+		} else if strings.Contains(r.Text, " returns") {
+			inCall[r.Who] = false
 		}
 		deeds := &lines[len(lines)-1].deeds
 		if n := len(*deeds) - 1; n >= 0 {
@@ -119,12 +128,17 @@ func history(remarks []explore.Remark, summary string, width int) string {
 		fmt.Fprintf(&b, "  %s\n", keepEnd("on "+strings.Join(made, ", "), width-2))
 	}
 	named := strings.FieldsFunc(summary, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	skipped := false
+	skipped, spare := false, mostUnderWay
 	for i, l := range lines {
-		if len(lines) > mostCalls+1 && i < len(lines)-mostCalls && !(lastCall[l.who] == i && slices.Contains(named, l.who)) {
+		switch {
+		case len(lines) <= most+1, i >= len(lines)-most, lastCall[l.who] == i && slices.Contains(named, l.who):
+		case lastCall[l.who] == i && inCall[l.who] && spare > 0:
+			spare--
+		default:
 			skipped = true
 			continue
-		} else if skipped {
+		}
+		if skipped {
 			skipped = false
 			b.WriteString("  …\n")
 		}

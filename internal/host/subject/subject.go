@@ -30,13 +30,23 @@ const (
 	Call                // calls its method, or passes it first to a function
 )
 
+// A Form says how a word of a subject is to be shown.
+type Form uint8
+
+// The forms.
+const (
+	Number Form = iota // or its type is not known
+	Bool
+	Opaque // such as a slice, whose word is not its value
+)
+
 // A Subject is an expression that a line acts on.
 type Subject struct {
 	Kind   Kind
 	Text   string // as it is written; empty for memory that the line makes
 	Key    string // what other lines would call it too, such as the field's name
 	Global string // the package's variable that it is, or is a part of
-	Opaque bool   // it is known to be no integer or bool, so a word of it is no value to show
+	Form   Form
 
 	// Of a Call.
 	Verb    string // the method or function

@@ -104,8 +104,11 @@ func (w *walker) subject(kind Kind, e ast.Expr) Subject {
 		s.Global = v.Name()
 	}
 	if t := w.info.TypeOf(e); t != nil && kind != Call {
-		basic, ok := t.Underlying().(*types.Basic)
-		s.Opaque = !ok || basic.Info()&(types.IsString|types.IsFloat|types.IsComplex) != 0
+		if basic, ok := t.Underlying().(*types.Basic); !ok || basic.Info()&(types.IsString|types.IsFloat|types.IsComplex) != 0 {
+			s.Form = Opaque
+		} else if basic.Info()&types.IsBoolean != 0 {
+			s.Form = Bool
+		}
 	}
 	return s
 }

@@ -12,6 +12,11 @@ import (
 	"pvos/sys"
 )
 
+// Added makes the n-th call that a lab's kernel/extra.go serves, from 0.
+func Added(n, a, b int) int {
+	return int(callWith(0, abi.NumCalls+abi.Call(n), uint64(a), uint64(b), nil))
+}
+
 // AddedCalls makes each call from abi.NumCalls to 255 with no stub, and with arguments
 // of all ones. The kernel must refuse each. It returns the numbers that it knew.
 func AddedCalls() (known []abi.Call) {
@@ -41,10 +46,13 @@ func Probe(c abi.Call, bound uintptr, prepare func(), release func(int)) {
 			}
 		}
 	})
-	for p.State() != sys.Exited && tries.Load() < bound {
-		if sys.Delay(20 * time.Microsecond); p.State() == sys.Waiting {
-			release(int(tries.Add(1) - 1))
+	for p.State() != sys.Exited {
+		if sys.Delay(20 * time.Microsecond); p.State() != sys.Waiting {
+			continue
+		} else if tries.Load() == bound {
+			return
 		}
+		release(int(tries.Add(1) - 1))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"pvos/sys"
@@ -212,6 +213,32 @@ const exitName = "exit"
 // Exit ends the process. The next to start gets its TCB.
 func Exit() Call {
 	return Call{exitName, func(*Game) Result { return Returned }, func(m *Model, self Who) { m.alive[self] = false }}
+}
+
+// Last has the process exit as soon as the call has returned.
+func (c Call) Last() Call {
+	return Call{c.Name + "; " + exitName, c.Real, func(m *Model, self Who) {
+		c.Rule(m, self)
+		m.alive[self] = false
+	}}
+}
+
+func (c Call) exits() bool { return strings.HasSuffix(c.Name, exitName) }
+
+// Delay waits for its time limit, which nothing may cut short.
+func Delay() Call {
+	delay := func(d time.Duration) error { sys.Delay(d); return sys.ErrTimeout }
+	return Call{"Delay()", func(*Game) Result { return limited(delay) },
+		func(m *Model, self Who) { m.Block(self, (Objects - 1).Set(), true) }}
+}
+
+// While makes a call of Main's with p suspended, which must make no difference.
+func (c Call) While(p Who) Call {
+	return Call{"Suspend(" + p.String() + "); " + c.Name + "; Resume(" + p.String() + ")", func(g *Game) Result {
+		sys.Suspend(g.players[p].process)
+		defer sys.Resume(g.players[p].process)
+		return c.Real(g)
+	}, c.Rule}
 }
 
 // SetPriority sets the caller's own.

@@ -73,7 +73,7 @@ func (g *Game) Awaited(o Object) bool {
 
 // Free reports whether p can make a call: it is not blocked, and has not exited.
 func (g *Game) Free(p Who) bool {
-	return g.players[p].result != Blocked && g.players[p].call.Name != exitName
+	return g.players[p].result != Blocked && !g.players[p].call.exits()
 }
 
 // Anyone returns one of the processes up to last that is Free, or Main if none is.
@@ -220,7 +220,7 @@ func (g *Game) start(who Who) {
 			if p.meets > 0 {
 				judge.Meet(p.meets, p.ticks)
 			}
-			if p.result, p.meets = p.call.Real(g), 0; p.call.Name == exitName {
+			if p.result, p.meets = p.call.Real(g), 0; p.call.exits() {
 				return
 			}
 			judge.Part()
@@ -301,10 +301,14 @@ func (g *Game) faults(seen, due *view) (all []string) {
 		add(seen.bits[p] != due.bits[p], "%v's bits are %+v, and should be %+v", p, seen.bits[p], due.bits[p])
 		add(seen.priorities[p] != due.priorities[p], "%v runs at priority %d, and should at %d", p, seen.priorities[p], due.priorities[p])
 	}
+	order := ""
+	if g.topic == Mutexes {
+		order = ": by effective priority, and among equals by arrival"
+	}
 	for o := range Objects {
 		add(seen.counts[o] != due.counts[o], "the count of %v is %d, and should be %d", o, seen.counts[o], due.counts[o])
 		add(seen.owners[o] != due.owners[o], "the owner of %v is %q, and should be %q", o, seen.owners[o], due.owners[o])
-		add(seen.queues[o] != due.queues[o], "the queue of %v is [%s], and should be [%s]", o, seen.queues[o], due.queues[o])
+		add(seen.queues[o] != due.queues[o], "the queue of %v is [%s], and should be [%s]%s", o, seen.queues[o], due.queues[o], order)
 	}
 	return all
 }

@@ -87,38 +87,47 @@ func meet(all ...meeting) {
 }
 
 // OneSemaphore has two calls meet on it, in each state that makes a difference.
-func OneSemaphore() {
+func OneSemaphore() { meet(onOne()...) }
+
+// TwoSemaphores has calls meet that share nothing but RL.
+func TwoSemaphores() { meet(onTwo()...) }
+
+// AnySemaphores has the meetings of both.
+func AnySemaphores() { meet(append(onOne(), onTwo()...)...) }
+
+func onOne() []meeting {
 	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }
 	waiter := []Move{{C, Wait(S)}}
 	renew := func(s Object) Call { return Delete(s).Then(CreateSem(U, 0)) } // in the same SCB
-	meet(
-		meeting{0, nil, pair(Wait, Signal)},
-		meeting{2, nil, pair(Wait, Wait)},
-		meeting{1, nil, pair(Wait, Wait)},
-		meeting{0, nil, pair(Wait, Wait)},
-		meeting{1, nil, pair(Wait, Signal)},
-		meeting{0, nil, pair(Signal, Signal)},
-		meeting{math.MaxInt32 - 1, nil, pair(Signal, Signal)},
-		meeting{0, waiter, pair(Signal, Signal)},
-		meeting{0, waiter, pair(Signal, Wait)},
-		meeting{0, nil, pair(Wait, Delete)},
-		meeting{1, nil, pair(Wait, Delete)},
-		meeting{0, nil, pair(Signal, Delete)},
-		meeting{0, waiter, pair(Signal, Delete)},
-		meeting{0, nil, pair(Wait, renew)},
-		meeting{0, nil, pair(Signal, renew)},
-		meeting{0, nil, pair(WaitFor, Signal)},
-		meeting{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
-	)
+	return []meeting{
+		{0, nil, pair(Wait, Signal)},
+		{2, nil, pair(Wait, Wait)},
+		{1, nil, pair(Wait, Wait)},
+		{0, nil, pair(Wait, Wait)},
+		{1, nil, pair(Wait, Signal)},
+		{0, nil, pair(Signal, Signal)},
+		{math.MaxInt32 - 1, nil, pair(Signal, Signal)},
+		{0, waiter, pair(Signal, Signal)},
+		{0, waiter, pair(Signal, Wait)},
+		{0, nil, pair(Wait, Delete)},
+		{1, nil, pair(Wait, Delete)},
+		{0, nil, pair(Signal, Delete)},
+		{0, waiter, pair(Signal, Delete)},
+		{0, nil, pair(Wait, renew)},
+		{0, nil, pair(Signal, renew)},
+		{0, nil, pair(WaitFor, Signal)},
+		{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
+		{0, waiter, []Move{{A, Signal(S)}, {B, Look(C)}}},
+		{0, []Move{{C, Wait(S).Last()}}, []Move{{A, Signal(S)}}},
+	}
 }
 
-// TwoSemaphores has calls meet that share nothing but RL.
-func TwoSemaphores() {
-	meet(
-		meeting{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S)}, {B, Signal(T)}}},
-		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}, {B, Wait(T)}}},
-		meeting{0, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},
-		meeting{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}}},
-		meeting{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S).Then(Signal(T))}}},
-	)
+func onTwo() []meeting {
+	return []meeting{
+		{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S)}, {B, Signal(T)}}},
+		{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}, {B, Wait(T)}}},
+		{0, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},
+		{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}}},
+		{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S).Then(Signal(T))}}},
+	}
 }

@@ -33,6 +33,7 @@ func orders(s *judge.Scene) {
 			calls = slices.Insert(calls, s.Intn(len(calls)+1), c.Slow(s.OneIn(3)))
 		}
 	}
+	s.Meanwhile(func() { before.NewOrder() })
 	s.Moves, s.Lasting = len(calls), false // an Order may keep its semaphore
 	s.Play(func() {
 		s.Do(s.Anyone(), calls[0])

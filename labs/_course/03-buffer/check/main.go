@@ -57,6 +57,8 @@ func play(s *judge.Scene, loose bool, who func(put bool) string) {
 	pipes := judge.Some(s, func() *pipe {
 		if s.Swells {
 			return newPipe(s, s.Many, loose)
+		} else if s.Moves > 1000 { // long enough to fill and empty it many times, from anywhere in a ring
+			return newPipe(s, 40, loose)
 		}
 		return newPipe(s, judge.Pick(s, 1, 1, 2, 2, 3, 5), loose)
 	})

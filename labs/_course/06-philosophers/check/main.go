@@ -58,6 +58,8 @@ func wander(s *judge.Scene, n int, parallel bool) {
 	seats := lay(s, "seat", n, parallel)
 	if n <= 5 && !s.Lasting && s.OneIn(3) {
 		seats = append(seats, lay(s, "guest", min(n, 8-n), parallel)...)
+	} else {
+		s.Meanwhile(func() { lay(s, "guest", n, parallel) })
 	}
 	s.Play(func() {
 		p := judge.Pick(s, seats...)

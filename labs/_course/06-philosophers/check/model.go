@@ -40,7 +40,7 @@ func (t *table) Allow(e judge.Event) string {
 	case !picks:
 		return "who puts down must wait for nobody"
 	case t.eaters == 0:
-		return "nobody is eating at its table: that is a deadlock, unless another table holds it up"
+		return "nobody is eating at its table: that is a deadlock"
 	case t.parallel && !slices.ContainsFunc(e.Pending, func(c *judge.Call) bool { return t.eater(c) >= 0 }):
 		return "nobody who waits has a neighbour who is eating"
 	}

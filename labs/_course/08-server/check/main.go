@@ -74,18 +74,24 @@ func play(s *judge.Scene, t trouble) {
 	if !s.Large {
 		s.Cast = min(s.Cast, 5)
 	}
+	client, someone := s.Anyone, func() string { return judge.Name(s.Intn(s.Cast)) }
+	if t.stray && s.Moves <= 20 && s.OneIn(6) { // two of one name
+		s.Process("client")
+		client = func() string { return judge.Pick(s, "client", "client#2") }
+		someone = client
+	}
 	s.Play(func() {
 		v := judge.Pick(s, services...)
 		if v.calls-v.serves > s.Cast || v.serves <= v.calls && !s.Lean() {
 			v.serve(s, t.slow && s.OneIn(2))
 		} else {
-			v.call(s, s.Anyone())
+			v.call(s, client())
 		}
 		if t.stray && s.OneIn(2) {
 			if s.OneIn(int(s.Pace)) {
 				s.Settle()
 			}
-			who := judge.Pick(s, v.who, judge.Name(s.Intn(s.Cast)), judge.Name(s.Intn(s.Cast)))
+			who := judge.Pick(s, v.who, someone(), someone())
 			p := s.Process(who)
 			s.Do("stranger", v.watch.Plain("sys.Wakeup", func() { sys.Wakeup(p) }, name(who)))
 		}
@@ -95,7 +101,7 @@ func play(s *judge.Scene, t trouble) {
 				v.serve(s, t.slow && s.OneIn(3))
 				return true
 			} else if v.calls < v.serves {
-				v.call(s, s.Anyone())
+				v.call(s, client())
 				return true
 			}
 		}

@@ -78,7 +78,7 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 	}
 	text := fmt.Sprint("m", len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", "b:c d", fmt.Sprint("m", len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
+		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a\nb", "x,y|z;"), fmt.Sprint("m", len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)
@@ -123,7 +123,7 @@ func play(s *judge.Scene, topics []string, closes bool, who func(sends bool) str
 				do(l, false)
 			}
 		} else {
-			do(l, (l.backlog < 4 || s.Large) && (waiting >= s.Cast-1 || s.Lean()))
+			do(l, (l.backlog < 4 || s.Large || s.Moves > 1000 && l.backlog < 40) && (waiting >= s.Cast-1 || s.Lean()))
 		}
 	}, func() bool {
 		for _, l := range lines {

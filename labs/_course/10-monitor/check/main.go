@@ -82,6 +82,9 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 		if (who == stayer || s.OneIn(2)) && letOut() {
 			return
 		}
+		if !s.Lasting && s.Cast < 6 && s.OneIn(20) {
+			s.Do("clerk", r.watch.Plain("NewCond", func() { r.NewCond() }))
+		}
 		c := judge.Pick(s, r.conds...)
 		if !s.Idle(who) && (s.Pace == judge.Settled || s.Moves > 20) { // they all wait
 			s.Do("waker", r.enter(), r.call(judge.Pick(s, wakes...), c), r.leave())

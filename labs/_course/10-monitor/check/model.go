@@ -15,6 +15,7 @@ const (
 func (r *rules) Allow(e judge.Event) string {
 	enters := e.Op == "Enter" || e.Op == "Wait"
 	switch {
+	case e.Op == "NewCond" && (e.Kind != judge.Waits || r.inside != ""): // it may enter for a moment
 	case e.Kind == judge.Called && (e.Op == "Leave" || e.Op == "Wait"):
 		r.inside = ""
 	case e.Kind == judge.Called && !enters:

@@ -39,6 +39,11 @@ func tsl() {
 	judge.Join()
 	judge.Require(winners.Load() == 1, "TSL returned 0 to %d of three callers", winners.Load())
 	judge.Require(x == 1, "TSL left %d in the word", x)
+
+	judge.Spawn(hart(3), func() { atomic.StoreUint32(&x, 0) }) // the holder leaves
+	old := riscv64.TSL(&x)
+	judge.Join()
+	judge.Require(old+x == 1, "while the word was being freed, TSL returned %d, and the word is now %d: that was not one step", old, x)
 }
 
 func yield(*uint32) { sys.Yield() }
@@ -71,7 +76,7 @@ func pause() {
 	var freed atomic.Bool
 	goOn, pauses := sys.CreateSem("pause", 0), 0
 	riscv64.Lock(&x, yield)
-	p := judge.Arrive(hart(1), func() {
+	p := judge.Spawn(hart(1), func() {
 		riscv64.Lock(&x, func(word *uint32) {
 			judge.Require(word == &x, "pause was given another word than the lock's")
 			if pauses++; pauses > patience && !freed.Load() {
@@ -80,10 +85,11 @@ func pause() {
 		})
 	})
 	for range 3 {
+		judge.Require(!judge.Spins(), "Lock goes round and round, and does not call pause")
 		judge.Require(!judge.Done(p), "Lock returned while the lock was held")
 		goOn.Signal()
-		judge.Settle()
 	}
+	judge.Spins()
 	riscv64.Unlock(&x)
 	freed.Store(true)
 	goOn.Signal()

@@ -9,6 +9,6 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"count": script.Counts, "queue": script.Queues, "errors": script.Refusals, "timeout": script.Timeouts,
-		"harts": script.OneSemaphore, "load": func() { judge.Crowd(); judge.Load() },
+		"harts": script.AnySemaphores, "load": func() { judge.Crowd(); judge.Load() },
 	})
 }

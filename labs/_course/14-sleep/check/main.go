@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"runtime"
 
 	"pvos/labs/judge"
 	. "pvos/labs/judge/script"
@@ -10,7 +11,10 @@ import (
 
 // The rules are Sleep and Wakeup in labs/judge/script/calls.go.
 func main() {
-	judge.Main(judge.Scenarios{"sleep": sleep, "early": early, "others": others, "harts": harts, "ring": ring})
+	judge.Main(judge.Scenarios{
+		"sleep": sleep, "early": early, "others": others, "harts": harts,
+		"ring": func() { ring(4) }, "load": load,
+	})
 }
 
 // sleep wakes only those that sleep, in any order.
@@ -40,8 +44,9 @@ func early() {
 
 // others wakes A, who has exited, and B, who has its TCB, in each state of B.
 func others() {
-	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Join(D)}, {Wakeup(B), Wait(S)}}
-	Play(Sleeps, 4*len(states), func(g *Game, i int) {
+	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Join(D)}, {Delay()}, {Wakeup(B), Wait(S)}}
+	const ways = 6
+	Play(Sleeps, ways*len(states), func(g *Game, i int) {
 		g.Do(Main, CreateSem(S, 0))
 		g.Do(D, TryWait(S))
 		if i%2 == 1 {
@@ -49,12 +54,16 @@ func others() {
 		}
 		g.Do(A, Exit())
 		g.Do(Main, Wakeup(A), Wakeup(E)) // E never was
-		g.Do(B, states[i/4]...)
+		g.Do(B, states[i/ways]...)
 		g.Do(Main, Wakeup(A))
-		if i%4 >= 2 {
+		switch i % ways / 2 {
+		case 1:
 			g.Do(C, Wakeup(B))
+		case 2:
+			g.Do(Main, Wakeup(B).While(B))
 		}
 		g.Do(Main, Signal(S))
+		g.Elapse()
 		g.Do(B, Sleep(), Sleep())
 	})
 }
@@ -79,9 +88,17 @@ func harts() {
 	})
 }
 
+// load has the collector at work meanwhile, which lends a sleeper a hart to answer its signal.
+func load() {
+	ring(300)
+	for range 20 {
+		runtime.GC()
+	}
+}
+
 // ring passes one wakeup round and round.
-func ring() {
-	const size, laps = 3, 4
+func ring(laps int) {
+	const size = 3
 	var members [size]sys.Process
 	passes := 0
 	for i := range members {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"pvos/labs/judge"
 	. "pvos/labs/judge/script"
@@ -10,7 +11,7 @@ import (
 
 // The rules are Lock and Unlock in labs/judge/script/calls.go, and effective in model.go beside it.
 func main() {
-	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": long})
+	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": func() { long(); wide() }})
 }
 
 // prepare makes some mutexes, and gives the processes from A on their priorities.
@@ -105,7 +106,10 @@ func chain() {
 		prepare(g, n, priorities...)
 		link(g, n, Lock)
 		if n < Objects { // a newcomer beside the second, who may be overtaken by what that inherits
-			g.Do(I, SetPriority(5), Lock(S))
+			g.Do(I, SetPriority(Pick(g, 5, 9)), Lock(S))
+			if i%2 == 1 { // or become its equal, though it came later
+				g.Do(H, SetPriority(9), Lock(n-1))
+			}
 		}
 		unwind(g)
 	})
@@ -199,4 +203,28 @@ func long() {
 		m.Delete()
 	}
 	hold.Signal()
+}
+
+// wide has more waiters for one mutex than a script can.
+func wide() {
+	const waiters = 130
+	m := sys.CreateMutex("m")
+	m.Lock()
+	var passed []int
+	for i := range waiters {
+		p := judge.Spawn(fmt.Sprint("W", i+1), func() {
+			sys.SetPriority(i / (waiters - 1)) // the last is urgent
+			m.Lock()
+			passed = append(passed, i+1)
+			m.Unlock()
+		})
+		for p.State() != sys.Waiting && !judge.Done(p) {
+			sys.Yield()
+		}
+	}
+	_, effective := sys.Self().Priority()
+	judge.Require(effective == 1, "the last of %d waiters has priority 1, and the owner runs at %d", waiters, effective)
+	m.Unlock()
+	judge.Join()
+	judge.Require(passed[0] == waiters && slices.IsSorted(passed[1:]), "of %d waiters only the last is urgent, and they got the mutex in the order %v", waiters, passed)
 }

@@ -130,6 +130,7 @@ func load() {
 // bounds tries what a small type or a bound that only the stub checks would get wrong.
 func bounds() {
 	inOrder()
+	everyone()
 	silence := func() {
 		for bell := range int(Objects) {
 			for range min(sys.Rings(bell), 4) {
@@ -146,6 +147,19 @@ func bounds() {
 		sys.Ring(7)
 	}
 	judge.Require(sys.Rings(7) == kept+more, "after %d rings more than %d, Rings returned %d", more, kept, sys.Rings(7))
+}
+
+// everyone has nearly as many processes wait as there can be, so that their PIDs reach past that number.
+func everyone() {
+	const bell, crowd = 3, 295
+	for i := range crowd {
+		judge.Spawn(fmt.Sprint("P", i+1), func() { sys.Await(bell, bell) })
+	}
+	judge.Settle()
+	for range crowd {
+		sys.Ring(bell)
+	}
+	judge.Join()
 }
 
 // inOrder has three processes wait again and again, and each ring go to the one that has waited longest.
