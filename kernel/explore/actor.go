@@ -28,6 +28,10 @@ type actor struct {
 	path  uint64 // a bit for each place that it has been
 	draws uint64 // how much luck it has used
 
+	// A lab's check has asked that it be the last to go on, at so many kernel calls from now.
+	lag     uint8
+	lagging bool
+
 	spin
 }
 
@@ -150,6 +154,9 @@ func hold(h *sched.Hart, next abi.Entry, due virt.Time) *actor {
 	if !a.held { // else a signal has only disturbed it
 		next.Actor = a.id
 		a.next, a.due, a.held, a.pid = next, due, true, h.PID
+		if a.lagging = next.Op == abi.OpCall && a.lag == 1; next.Op == abi.OpCall && a.lag > 0 {
+			a.lag--
+		}
 		settle()
 		a.watch(h)
 		a.rank()

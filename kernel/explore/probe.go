@@ -119,6 +119,7 @@ func remark(h *sched.Hart) {
 		e.Actor = current(h).id
 		record(e)
 	}
+	current(h).lag = uint8(x[riscv64.A3])
 	recordName(abi.Addr(x[riscv64.A0]), x[riscv64.A1])
 }
 

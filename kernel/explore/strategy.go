@@ -38,7 +38,7 @@ func (a *actor) score() uint64 {
 		return prompt + within
 	case a.next.Op == abi.OpExit && p.Strategy != abi.Walk, a.cramped():
 		return exiting
-	case p.Avoid[a.id%abi.MaxPlanned]:
+	case p.Avoid[a.id%abi.MaxPlanned], a.lagging:
 		return avoided
 	case a.waitsForClock() && (orderly || !p.Hasty):
 		return waiting + within - min(uint64(a.due), within)

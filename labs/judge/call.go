@@ -19,6 +19,7 @@ type Call struct {
 	run    func(*Call) any
 	text   string
 	slow   bool
+	lag    uint8 // if not 0, at that kernel call its process lets all others go first
 	by     *process
 
 	// What happened, as the processes record it.
@@ -79,7 +80,7 @@ func (c *Call) Callback(name string, arg any) {
 // perform is called by the call's process.
 func (c *Call) perform() {
 	s := c.object.scene
-	tell("calls "+c.text, true)
+	remark(fit("calls "+c.text), true, c.lag)
 	c.burst = s.lulls
 	s.record(Event{Kind: Called, Call: c})
 	result := c.run(c)
@@ -139,8 +140,10 @@ func show(v any) string {
 }
 
 // tell puts a row in the explorer's story. If it is a step, the others may run first.
-// What is too long loses its middle, since the end says what came of it.
-func tell(text string, step bool) {
+func tell(text string, step bool) { remark(fit(text), step, 0) }
+
+// fit takes the middle out of what is too long for a remark, since the end says what came of it.
+func fit(text string) string {
 	const gap, end = "…", 24
 	if room := len(abi.Name{}.Bytes); len(text) > room {
 		head, tail := text[:room-len(gap)-end], text[len(text)-end:]
@@ -149,10 +152,10 @@ func tell(text string, step bool) {
 		}
 		text = strings.ToValidUTF8(head+gap+tail, "")
 	}
-	remark(text, step)
+	return text
 }
 
 // remark is logged, because the explorer has a probe on it.
 //
 //go:noinline
-func remark(text string, step bool) {}
+func remark(text string, step bool, lag uint8) {}

@@ -95,7 +95,7 @@ const (
 // a few. Between them Play lets the processes Settle, and slow callbacks end.
 //
 // Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
-// gives one to the first process. That can then be stalled while the others do many laps.
+// gives one to the first process. That is then stalled within its call while the others do many laps.
 // At other times it settles after each move, but holds up the blocked for some moves more.
 func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))

@@ -118,9 +118,13 @@ func (s *Scene) Process(who string) sys.Process { return s.process(who).Process 
 
 // Do gives calls to a process, which makes them after those that it has.
 func (s *Scene) Do(who string, calls ...*Call) {
+	const longestLag = 6 // kernel calls into a call
 	p := s.process(who)
 	for _, c := range calls {
 		c.by, c.text = p, c.describe()
+		if s.laps && who == Name(0) || s.Pace > Pairs && !s.Large && s.OneIn(12) {
+			c.lag = uint8(s.Between(1, longestLag))
+		}
 		p.calls = append(p.calls, c)
 	}
 	if p.rests {
