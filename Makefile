@@ -17,7 +17,7 @@ pvos:
 	@sh .ci/need go
 	go build -o bin/pvos ./cmd/pvos
 
-SLOW := ^Test(ExplorerFindsEveryBugAndAccusesNoTwin|ExhaustedMeansEveryOutcome|Idioms|LabSolutions|Gradescope|PrioritiesUnderSeeds|SeedRepeatsOutputAndTrace|CLIKeepsAProgramsVersionOfGo|ExploreAccusesNoRightProgram|LabCheats|LabReportIsTheSameOnAnyHost|LabPrivateSeed|LabSecondFile|LabSlowSolutionIsNotEndless|LabNamesTheLineThatLeaks|GradeGivesNoScoreWhenAStepFails|GoroutinesKeepTheirNumbers|CLIWorksInAnyFolder|AStudentIsShownWhatABrokenWaitDoes|DebugReplaysSeveralHarts|TourPlaysEveryDemo)$$
+SLOW := ^Test(ExplorerFindsEveryBugAndAccusesNoTwin|ExhaustedMeansEveryOutcome|Idioms|IdiomsStarveNobodyUpToTheBound|LabSolutions|Gradescope|PrioritiesUnderSeeds|SeedRepeatsOutputAndTrace|CLIKeepsAProgramsVersionOfGo|ExploreAccusesNoRightProgram|LabCheats|LabReportIsTheSameOnAnyHost|LabPrivateSeed|LabSecondFile|LabSlowSolutionIsNotEndless|LabNamesTheLineThatLeaks|GradeGivesNoScoreWhenAStepFails|GoroutinesKeepTheirNumbers|CLIWorksInAnyFolder|AStudentIsShownWhatABrokenWaitDoes|DebugReplaysSeveralHarts|TourPlaysEveryDemo)$$
 
 # -count=1, because the tests run programs that Go's test cache knows nothing of.
 test:

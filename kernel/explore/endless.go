@@ -48,7 +48,9 @@ func awaitClock(h *sched.Hart) {
 	share := ticksFor(max(plan().Steps, fewestSteps)) * 5 / 4 // of each that runs
 	switch ticks := exchange().Ticks; {
 	case probes().Version1, run.waits < fewestWaits, run.waits < run.steps/stepsPerWait:
+	case ticks <= share:
 	case ticks <= 2*share, ticks <= running()*share:
+		choice.inTurns = true // or one whom the strategy starves would be taken for stuck
 	case run.leaps == leaps:
 		finish(h, abi.EndTicking)
 	default:

@@ -83,3 +83,13 @@ func TestIdioms(t *testing.T) {
 		})
 	}
 }
+
+// The first schedule takes most of the steps allowed, and a later one must not starve anybody for longer.
+func TestIdiomsStarveNobodyUpToTheBound(t *testing.T) {
+	t.Parallel()
+	img := harness.Image(t, build.Options{Program: filepath.Join(harness.Root(), idioms), Instrument: true})
+	r, err := explore.Search(t.Context(), img, explore.Options{Args: []string{"ok-counts"}, Steps: 3500, Runs: 30, Workers: 1, Brief: true})
+	if err != nil || r.Verdict != explore.OK || r.Schedules != 30 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}

@@ -194,7 +194,9 @@ func (s *search) run(ctx context.Context) (*Result, error) {
 
 // complete adds to a batch's plans what the options ask of all.
 func (s *search) complete(plans []*plan) {
+	const shareOfSteps = 4 // for which a strategy may starve somebody, since the bound must find that all had turns
 	for i, p := range plans {
+		p.patience = min(p.patience, s.setup.steps/shareOfSteps)
 		if len(s.Lucks) > 0 {
 			const oneIn = 16 // it has no chance in it, so it is of use only on ever new scenarios
 			if p.luck = s.Lucks[s.result.Schedules+i]; (s.result.Schedules+i)%oneIn == oneIn-1 {

@@ -232,6 +232,14 @@ var right = map[string]func(){
 		<-time.After(time.Hour)
 	},
 	"ok-daemon": func() { go heartbeat() },
+	"ok-counts": func() {
+		var quit atomic.Bool
+		var rounds atomic.Int32
+		go func() { quit.Store(true) }()
+		for !quit.Load() {
+			rounds.Add(1)
+		}
+	},
 	"ok-helpers": func() {
 		var quit atomic.Bool
 		go func() { quit.Store(true) }()
