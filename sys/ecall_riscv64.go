@@ -1,12 +1,14 @@
 package sys
 
+//lint:file-ignore U1000 assembly uses the constants
+
 import (
 	"unsafe"
 
 	"pvos/internal/abi"
 )
 
-//lint:ignore U1000 assembly uses them
+// These are for the assembly.
 const (
 	gate, sysYield                             = abi.Gate, abi.SysYield
 	callWait, callSignal, callLock, callUnlock = abi.CallWait, abi.CallSignal, abi.CallLock, abi.CallUnlock

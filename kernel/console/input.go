@@ -1,5 +1,7 @@
 package console
 
+//lint:file-ignore SA4006 on the host, where the processor's routines panic, await does not return
+
 import (
 	"sync/atomic"
 	"time"
