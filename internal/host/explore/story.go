@@ -35,10 +35,7 @@ func (t *teller) table(end stepIndex, remarks int) string {
 	var actors []abi.Actor // of each row
 	for len(events) > 0 {
 		e := events[len(events)-1]
-		r := Row{Action: t.action(e.entry, e.step)}
-		if at := t.locate(e.entry.PC); at.Own {
-			r.Place, r.Source = shortPlace(at), t.source(at)
-		}
+		r := t.row(e)
 		merged := len(rows) > 0 && actors[0] == e.entry.Actor && !isCounted(e.entry) && merge(r, &rows[0])
 		if r.Action != "" && !merged {
 			if len(rows) == t.Rows {
@@ -47,6 +44,12 @@ func (t *teller) table(end stepIndex, remarks int) string {
 			rows, actors = slices.Insert(rows, 0, r), slices.Insert(actors, 0, e.entry.Actor)
 		}
 		events = events[:len(events)-1]
+	}
+
+	if e, ok := stalled(events, actors); ok && t.Hide != nil {
+		if r := t.row(e); r.Action != "" {
+			rows, actors = slices.Insert(rows, 0, r, Row{Action: "…"}), slices.Insert(actors, 0, e.entry.Actor, actors[0])
+		}
 	}
 
 	table := Table{Rows: rows}
@@ -61,6 +64,29 @@ func (t *teller) table(end stepIndex, remarks int) string {
 		return t.sentence(1, "(earlier steps are left out; -replay with -table or -trace shows more)") + table.Draw(t.Width)
 	}
 	return table.Draw(t.Width)
+}
+
+func (t *teller) row(e event) Row {
+	r := Row{Action: t.action(e.entry, e.step)}
+	if at := t.locate(e.entry.PC); at.Own {
+		r.Place, r.Source = shortPlace(at), t.source(at)
+	}
+	return r
+}
+
+// stalled returns the last of the events that were left out whose actor has done nothing
+// since, though it is not blocked. A lab's checks would have remarked on the end of its call.
+func stalled(left []event, told []abi.Actor) (event, bool) {
+	later := slices.Clone(told)
+	for _, e := range slices.Backward(left) {
+		if slices.Contains(later, e.entry.Actor) {
+			continue
+		} else if e.entry.Op != abi.OpRemark && abi.Result(e.entry.Value) != abi.Interrupted && len(told) > 0 {
+			return e, true
+		}
+		later = append(later, e.entry.Actor)
+	}
+	return event{}, false
 }
 
 // isCounted reports whether it matters how often e was done.

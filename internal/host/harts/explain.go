@@ -137,7 +137,8 @@ func (a *account) lastEvents() (starts []entryIndex) {
 		}
 	}
 	for _, ep := range a.episodes {
-		if last != nil && ep.last() > last.first() && (ep.process != 0 && ep.call || a.log[ep.last()].Op == abi.TurnSleep) {
+		works := ep.process != 0 && ep.call && abi.Call(a.log[ep.first()].Size) != abi.CallMeet
+		if last != nil && ep.last() > last.first() && (works || a.log[ep.last()].Op == abi.TurnSleep) {
 			starts = append(starts, ep.first())
 		}
 	}
