@@ -79,6 +79,10 @@ func (s *Scene) Anyone() string {
 	}
 }
 
+// Laps reports whether Play makes all its moves at once, while the first process is stalled.
+// Calls that follow one another must then keep each other going, as there is no lull to go by.
+func (s *Scene) Laps() bool { return s.laps }
+
 // A Pace is how many moves Play makes between lulls, on average.
 type Pace int
 

@@ -34,10 +34,17 @@ func wander(g *Game, moves int, pack ...func(Object) Call) {
 	}
 }
 
-// Queues has up to four waiters on two semaphores, and newcomers.
+// Queues has up to four waiters on two semaphores, and newcomers. Neither a
+// priority nor a suspension gives or costs a place in a queue.
 func Queues() {
 	Play(Semaphores, 24, func(g *Game, i int) {
 		g.Do(Main, CreateSem(S, i%3), CreateSem(T, 0))
+		if i%8 == 7 {
+			for p := A; p <= C; p++ {
+				g.Do(p, SetPriority([]int{0, 5, -3}[p-A]), Wait(T))
+			}
+			g.Do(Main, Signal(T).While(A))
+		}
 		wander(g, 2+i, Wait, Wait, Wait, Signal, Signal, TryWait)
 	})
 }

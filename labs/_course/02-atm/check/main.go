@@ -79,6 +79,9 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 func open(s *judge.Scene, n, least int, apart bool) *branch {
 	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Swells}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
+	if s.Moves > 6 && s.OneIn(6) { // no float64 tells these apart
+		first, gap = 1<<60, 1
+	}
 	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
 	for i := range n {
 		next := number(first + i*gap)

@@ -106,4 +106,15 @@ func capacity(s *judge.Scene) {
 		}
 		s.Settle()
 	}
+	tides(newPipe(s, 150, false))
+}
+
+// tides fills and empties a buffer by fits and starts, so that it is at each level with its items anywhere in a ring.
+func tides(p *pipe) {
+	for _, goal := range []int{40, 0, p.size, 0, 70, 0} {
+		for held := p.puts - p.gets; held != goal; held = p.puts - p.gets {
+			p.Do("ann", p.call(held == 0 || held < p.size && (held < goal) == (p.Intn(8) < 5)))
+		}
+		p.Settle()
+	}
 }

@@ -18,6 +18,10 @@ func main() {
 			if s.Large {
 				s.Moves, s.Pace = 3*s.Many, judge.Rush
 				play(s, s.Many, 3)
+				for n := 8; s.Swells && n <= 32; n *= 2 { // sizes that leave no remainder
+					s.Moves = 2 * n
+					play(s, n, 2)
+				}
 			} else if s.Lasting {
 				moves := s.Moves
 				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}} {

@@ -37,10 +37,35 @@ func (l lock) visit(reads bool) (start, end *judge.Call) {
 
 // turns has many wait, and mostly lets one get as far as it can before the next comes.
 func turns(s *judge.Scene, rule int) {
-	if !s.Large {
+	if s.Large && !s.Swells {
+		ranks(s, rule)
+		return
+	} else if !s.Large {
 		s.Cast, s.Pace = min(max(s.Moves, 3), s.Between(4, 7)), judge.Pick(s, judge.Settled, judge.Settled, judge.Pairs)
 	}
 	play(s, rule)
+}
+
+// ranks has long runs of one kind come, with one of the other after each, while the first stays inside.
+func ranks(s *judge.Scene, rule int) {
+	l, run := newLock(s, rule), s.Many/3
+	var ends []*judge.Call
+	arrive := func(reads bool, n int) {
+		for range n {
+			start, end := l.visit(reads)
+			s.Do(judge.Name(len(ends)), start)
+			ends = append(ends, end)
+			s.Settle()
+		}
+	}
+	arrive(rule == 3, 1)
+	for _, reads := range []bool{rule == 4, rule == 3} {
+		arrive(reads, run)
+		arrive(!reads, 1)
+	}
+	for i, end := range ends {
+		s.Do(judge.Name(i), end)
+	}
 }
 
 func play(s *judge.Scene, rule int) {

@@ -20,6 +20,8 @@ func main() {
 		"parallel": judge.Generated(func(s *judge.Scene) {
 			if s.Large {
 				banquet(s)
+				s.Moves, s.Pace = 400, judge.Bursts
+				wander(s, s.Between(9, 20), true)
 			} else {
 				wander(s, s.Between(4, 7), true)
 			}

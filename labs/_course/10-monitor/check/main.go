@@ -67,6 +67,7 @@ func (r *room) call(op string, c *cond) *judge.Call {
 // inside for a while. If lone, only one of them ever waits.
 func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 	rooms := judge.Some(s, func() *room { return newRoom(s, conds) })
+	relays := !lone && s.Moves <= 30 && s.OneIn(2) // each wakes the next, and waits
 	var stayer string
 	var leave *judge.Call
 	letOut := func() bool {
@@ -79,7 +80,10 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 	}
 	s.Play(func() {
 		who, r := s.Anyone(), judge.Pick(s, rooms...)
-		if (who == stayer || s.OneIn(2)) && letOut() {
+		if c := r.conds[0]; s.Laps() && relays {
+			s.Do(who, r.enter(), r.call("Signal", c), r.call("Wait", c), r.leave())
+			return
+		} else if (who == stayer || s.OneIn(2)) && letOut() {
 			return
 		}
 		if !s.Lasting && s.Cast < 6 && s.OneIn(20) {

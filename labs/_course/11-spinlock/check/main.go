@@ -69,7 +69,7 @@ func exclusion() {
 }
 
 // patience is how many pauses end at once. A lock must not give up after some number of attempts.
-const patience = 120
+const patience = 300
 
 func pause() {
 	var x uint32
@@ -87,6 +87,8 @@ func pause() {
 	for range 3 {
 		judge.Require(!judge.Spins(), "Lock goes round and round, and does not call pause")
 		judge.Require(!judge.Done(p), "Lock returned while the lock was held")
+		word := atomic.LoadUint32(&x)
+		judge.Require(word == 1, "the word of a held lock is %d, and should be 1", word)
 		goOn.Signal()
 	}
 	judge.Spins()

@@ -91,9 +91,41 @@ func harts() {
 // load has the collector at work meanwhile, which lends a sleeper a hart to answer its signal.
 func load() {
 	ring(300)
+	relay(300)
 	for range 20 {
 		runtime.GC()
 	}
+}
+
+// relay wakes a process that waits for a mutex or a semaphore, in turn. That wakeup is for its next sleep.
+func relay(laps int) {
+	mutex, turn, done := sys.CreateMutex("mutex"), sys.CreateSem("turn", 0), sys.CreateSem("done", 0)
+	sleeper := judge.Spawn("sleeper", func() {
+		for range laps {
+			turn.Wait()
+			sys.Sleep()
+			done.Signal()
+			mutex.Lock()
+			mutex.Unlock()
+			sys.Sleep()
+			done.Signal()
+		}
+	})
+	wake := func(from string, release func()) {
+		sys.Yield()
+		sys.Wakeup(sleeper)
+		_, kept := sleeper.Bits()
+		judge.Require(kept, "a wakeup for a process that waits for %s was not kept", from)
+		release()
+		done.Wait()
+	}
+	judge.Spawn("waker", func() {
+		for range laps {
+			mutex.Lock()
+			wake("a semaphore", turn.Signal)
+			wake("a mutex", mutex.Unlock)
+		}
+	})
 }
 
 // ring passes one wakeup round and round.

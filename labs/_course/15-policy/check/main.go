@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"sync/atomic"
 
@@ -30,9 +31,12 @@ const (
 
 func (r reading) read() int { return script.Added(1, int(r), 0) }
 
+// urgentShare is in percent, of the turns while both kinds were ready.
+func urgentShare() int { return 100 * ofUrgent.read() / max(contested.read(), 1) }
+
 // A race is what came of processes that only yield to each other.
 type race struct {
-	urgentShare    int // in percent, of the turns while both kinds were ready
+	urgentShare    int
 	turns, longest map[string]int
 }
 
@@ -64,7 +68,7 @@ func compete(turns int, names []string, late ...string) race {
 	script.Added(0, first, turns)
 	early.Delete()
 	judge.Join()
-	r := race{100 * ofUrgent.read() / max(contested.read(), 1), map[string]int{}, map[string]int{}}
+	r := race{urgentShare(), map[string]int{}, map[string]int{}}
 	for i, name := range all {
 		r.turns[name], r.longest[name] = got[i], waited[i]
 	}
@@ -95,6 +99,36 @@ func urgent() {
 		share := compete(1200, order[:2], order[2]).urgentShare
 		judge.Require(share >= 67, "the urgent got %d%% of the turns, once %s had joined %q", share, order[2], order[:2])
 	}
+	share := serve(1600)
+	judge.Require(share >= 67, "an urgent process that waits for work again and again got %d%% of the turns while it was ready", share)
+}
+
+// serve returns the share of an urgent process that blocks after each turn, and is woken at odd times.
+func serve(turns int) int {
+	work, start := sys.CreateSem("work", 0), sys.CreateSem("start", 0)
+	judge.Arrive("!server", func() {
+		for work.WaitFor(sys.Forever) == nil {
+		}
+	})
+	var clients []sys.Process
+	for i, name := range []string{"a", "b", "c"} {
+		clients = append(clients, judge.Arrive(name, func() {
+			random := rand.New(rand.NewPCG(judge.Seed(), uint64(i)))
+			for start.WaitFor(sys.Forever); soFar.read() < turns; sys.Yield() {
+				if _, idle := work.Inspect(); len(idle) > 0 && random.IntN(3) == 0 {
+					work.Signal()
+				}
+			}
+		}))
+	}
+	script.Added(0, 0, turns)
+	start.Delete()
+	for _, p := range clients {
+		p.Join()
+	}
+	work.Delete()
+	judge.Join()
+	return urgentShare()
 }
 
 func starvation() {
@@ -134,6 +168,8 @@ func equals() {
 	even(compete(4000, append(many, "!x")), some, many...) // each has few turns
 	even(compete(1200, urgent[:3], urgent[3]), most, urgent...)
 	even(compete(1200, ordinary[:2], ordinary[2]), most, ordinary[:3]...)
+	even(compete(1200, []string{"!x", "a", "b"}, "!y"), most, "!x", "!y")
+	even(compete(3000, []string{"!x", "a", "b"}, "c"), most, "a", "b", "c")
 }
 
 func load() {

@@ -116,7 +116,12 @@ func chain() {
 }
 
 func leave() {
-	Play(Mutexes, 32, func(g *Game, i int) {
+	const chains, tangles = 32, 24
+	Play(Mutexes, chains+tangles, func(g *Game, i int) {
+		if i >= chains {
+			tangle(g, i)
+			return
+		}
 		n := Object(1 + i/4%3)
 		prepare(g, n, []int{-1, 1, 2, 6}[:n+1]...)
 		switch i % 4 {
@@ -140,6 +145,30 @@ func leave() {
 		}
 		unwind(g)
 	})
+}
+
+// tangle has A own two mutexes, and B perhaps a third. Waiters come to any of
+// them, and leave in any way. Only B both owns and waits, so there is no cycle.
+func tangle(g *Game, i int) {
+	n := Object(2 + i%2)
+	prepare(g, n, append([]int{-31}, some(g, 4)...)...)
+	g.Do(A, Lock(S), Lock(T))
+	if n > U {
+		g.Do(B, Lock(U))
+	}
+	for range 2 {
+		first := Object(g.IntN(2))
+		g.Do(B, Pick(g, Lock, Lock, LockFor)(first))
+		g.Do(C, Pick(g, Lock, LockFor)(1-first))
+		for p := D; p <= E; p++ {
+			g.Do(p, Pick(g, Lock, LockFor, LockFor)(Object(g.IntN(int(n)))))
+		}
+		if x := Object(g.IntN(int(n))); i/2%2 == 1 && g.Exists(x) {
+			g.Do(Main, Delete(x))
+		}
+		g.Elapse()
+	}
+	unwind(g)
 }
 
 func cycle() {

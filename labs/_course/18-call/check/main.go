@@ -130,6 +130,7 @@ func load() {
 // bounds tries what a small type or a bound that only the stub checks would get wrong.
 func bounds() {
 	inOrder()
+	oneSided()
 	everyone()
 	silence := func() {
 		for bell := range int(Objects) {
@@ -160,6 +161,30 @@ func everyone() {
 		sys.Ring(bell)
 	}
 	judge.Join()
+}
+
+// oneSided has a server wait for two bells, of which only one rings, while another process waits for the other all along.
+func oneSided() {
+	const request, shutdown, requests = 4, 5, 2100
+	watcher := judge.Arrive("watcher", func() { sys.Await(shutdown, shutdown) })
+	server := judge.Spawn("server", func() {
+		for sys.Await(request, shutdown) == request {
+		}
+	})
+	for i := 0; ; i++ {
+		for server.State() != sys.Waiting && !judge.Done(server) {
+			sys.Yield()
+		}
+		if i == requests {
+			break
+		}
+		sys.Ring(request)
+	}
+	for _, due := range []sys.Process{watcher, server} {
+		sys.Ring(shutdown)
+		judge.Settle()
+		judge.Require(judge.Done(due), "after %d waits for two bells, a ring of the other did not go to %v, which had waited longest for it", requests, due)
+	}
 }
 
 // inOrder has three processes wait again and again, and each ring go to the one that has waited longest.
