@@ -18,7 +18,7 @@ func exit(h *sched.Hart, status abi.Status) result {
 	if Ending() && h.PID != Sysmon {
 		return restart(h, 0) // it must not cut the report short
 	} else if Ending() {
-		console.Exit(h, abi.Status(verdict.Load()), true)
+		giveVerdict(h)
 	}
 	if OnExit != nil {
 		OnExit(h, status)
@@ -38,7 +38,10 @@ func Ending() bool { return verdict.Load() != 0 }
 // every goroutine, which is the only account of who waits on a channel or mutex.
 func Finish(h *sched.Hart) {
 	if !console.Framed || sched.Threads() <= Sysmon {
-		console.Exit(h, abi.Status(verdict.Load()), true)
+		giveVerdict(h)
 	}
-	kill(h, uint64(Sysmon), sigQuit)
+	kill(h, uint64(Sysmon), sigDump)
 }
+
+// giveVerdict does not return.
+func giveVerdict(h *sched.Hart) { console.Exit(h, abi.Status(verdict.Load()), true) }

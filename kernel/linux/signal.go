@@ -16,11 +16,11 @@ import (
 type signal uint64
 
 const (
-	sigQuit    signal = 3
 	sigIllegal signal = 4
 	sigTrap    signal = 5
 	sigBus     signal = 7
 	sigSegv    signal = 11
+	sigDump    signal = 16 // SIGSTKFLT. From the kernel it does what SIGQUIT does, but package os/signal cannot catch it
 	sigUrgent  signal = 23
 	signals    signal = 65
 )
@@ -129,8 +129,10 @@ func Deliver(h *sched.Hart) {
 	for t := self(h); Signalled(h.PID); {
 		s := signal(bits.TrailingZeros64(t.pending.Load()&^uint64(t.blocked)) + 1)
 		setPending(h.PID, s, false)
-		const sentByThread = -6
+		const sentByThread, sentByKernel = -6, 0x80
 		switch handler := actions[s].handler; {
+		case handler > sigIgnore && s == sigDump:
+			enter(h, s, sentByKernel, 0)
 		case handler > sigIgnore:
 			enter(h, s, sentByThread, 0)
 		case handler == sigDefault && s != sigUrgent:
@@ -158,6 +160,9 @@ func Fault(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 }
 
 func die(h *sched.Hart, s signal) {
+	if Ending() { // the runtime's dump can fault, as it does while Ps are being added
+		giveVerdict(h)
+	}
 	var l console.Line
 	l.Text("the program was ended by signal ").Number(uint64(s), 10).Hex(" at pc ", h.Frame.PC).Print()
 	console.Exit(h, abi.StatusPanic, true)

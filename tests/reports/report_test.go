@@ -76,6 +76,39 @@ func TestDeadlockOfAProgramWithoutSys(t *testing.T) {
 		Want(t, 121, "main is waiting in an empty select", "my prog.go:4:  select {}")
 }
 
+func TestTheVerdictDoesNotRestOnTheRuntimesDump(t *testing.T) {
+	t.Parallel()
+	dir := harness.Folder(t, map[string]string{"main.go": `package main
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+	"unsafe"
+
+	"pvos/sys"
+)
+
+func main() {
+	switch os.Args[1] {
+	case "catches":
+		signal.Notify(make(chan os.Signal, 1))
+	case "ignores":
+		signal.Ignore()
+	case "dies": // with no handler, as when the dump faults
+		var byDefault [3]uint64
+		syscall.RawSyscall6(syscall.SYS_RT_SIGACTION, uintptr(syscall.SIGSTKFLT), uintptr(unsafe.Pointer(&byDefault)), 0, 8, 0, 0)
+	}
+	go func() { select {} }()
+	sys.CreateSem("never", 0).Wait()
+}
+`})
+	const byKernel, byDump = "main is waiting on semaphore never", "is waiting in an empty select"
+	for how, wants := range map[string][]string{"catches": {byKernel, byDump}, "ignores": {byKernel, byDump}, "dies": {byKernel}} {
+		harness.Command{Args: []string{"run", ".", "--", how}, Dir: dir}.Run(t).Want(t, 121, wants...)
+	}
+}
+
 func TestStoppedTimersDoNotPutOffTheReport(t *testing.T) {
 	t.Parallel()
 	dir := harness.Folder(t, map[string]string{"main.go": `package main
