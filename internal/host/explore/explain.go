@@ -17,7 +17,7 @@ import (
 // A Style says how to tell a failure. The zero value is the default.
 type Style struct {
 	Width int // in characters; 0 is DefaultWidth
-	Rows  int // the most that the table has, the last ones; 0 is 20
+	Rows  int // how many of the last steps the table has; 0 is 20. With Hide, a stalled process's may precede them
 
 	// Hide picks the code that only keeps a check's books. Its steps and its lines are
 	// left out, as is whoever waits there or at no line of the program's.

@@ -43,7 +43,11 @@ func TestAStoryUsesTheProgramsWords(t *testing.T) {
 			t.Errorf("%q is too wide, or of the checks", line)
 		}
 	}
-	if rows := strings.Count(r.Table, "monitor.go:"); rows != 4 || !strings.HasPrefix(r.Message, "data race on m.waiting") {
+	stalled, last, _ := strings.Cut(r.Table, " …\n")
+	if !strings.Contains(stalled, "main  writes m.limit = 2") {
+		t.Errorf("where main stands is not told in\n%s", r.Table)
+	}
+	if rows := strings.Count(last, "monitor.go:"); rows != 4 || !strings.HasPrefix(r.Message, "data race on m.waiting") {
 		t.Errorf("%d rows in\n%s", rows, r.Table)
 	}
 }
