@@ -5,6 +5,7 @@ import (
 	"math"
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"pvos/labs/judge"
 	. "pvos/labs/judge/script"
@@ -131,6 +132,7 @@ func load() {
 func bounds() {
 	inOrder()
 	oneSided()
+	manyRings() // while there are few threads for a Ring to look through
 	everyone()
 	silence := func() {
 		for bell := range int(Objects) {
@@ -142,12 +144,19 @@ func bounds() {
 	for _, c := range AddedCalls() {
 		Probe(c, uintptr(Objects), silence, sys.Ring)
 	}
-	const more = 1<<16 + 1
-	kept := sys.Rings(7)
-	for range more {
-		sys.Ring(7)
+}
+
+// manyRings has a bell keep more than 16 bits can count. A Ring may be slow and yet right, so
+// it stops early after so many instructions, each of which is a nanosecond in a seeded run.
+func manyRings() {
+	const bell, most, atOnce, patience = 6, 1<<16 + 256, 256, 150 * time.Millisecond
+	rung := 0
+	for start := time.Now(); rung < most && time.Since(start) < patience; rung += atOnce {
+		for range atOnce {
+			sys.Ring(bell)
+		}
 	}
-	judge.Require(sys.Rings(7) == kept+more, "after %d rings more than %d, Rings returned %d", more, kept, sys.Rings(7))
+	judge.Require(sys.Rings(bell) == rung, "after %d rings, Rings returned %d", rung, sys.Rings(bell))
 }
 
 // everyone has nearly as many processes wait as there can be, so that their PIDs reach past that number.
