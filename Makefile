@@ -33,10 +33,10 @@ test-labs:
 	@sh .ci/need go qemu
 	go test -count=1 -timeout 60m ./tests/labs -alllabs
 
-# As much of that as CI has time for: the kernel labs whole, and every reference solution.
+# As much of that as CI has time for: every reference, and the kernel labs' other right solutions.
 test-labs-brief:
 	@sh .ci/need go qemu
-	go test -count=1 -timeout 30m ./tests/labs -alllabs -run 'TestLabSolutions/^(spinlock|switch|wait|sleep|policy|literal|inherit|call)$$|TestLabSolutions//^reference$$'
+	go test -count=1 -timeout 30m ./tests/labs -alllabs -run 'TestLabSolutions/^(spinlock|switch|wait|sleep|policy|literal|inherit|call)$$/^(other|own-handle)$$|TestLabSolutions//^reference$$'
 
 # Each mutant of a lab's right solution must lose points, or be listed as
 # equivalent. It takes an hour of processor time.
