@@ -161,11 +161,13 @@ func (t *teller) sentence(depth int, text string) string {
 }
 
 // quote returns a line of the program, indented, or nothing if it is a library's or hidden.
-func (t *teller) quote(at image.Location) string {
+func (t *teller) quote(at image.Location) string { return t.quoteAs(at.String(), at) }
+
+func (t *teller) quoteAs(place string, at image.Location) string {
 	if !t.shown(at) {
 		return ""
 	}
-	place := fmt.Sprintf("      %v:  ", at)
+	place = "      " + place + ":  "
 	return place + Clip(t.source(at), max(t.Width-length(place), leastSource)) + "\n"
 }
 
@@ -201,7 +203,11 @@ func (t *teller) race() (message, ending string) {
 			}
 		}
 		sides = append(sides, who+" "+verb+" "+where)
-		ending += t.sentence(1, who+" "+verb+object) + t.quote(at)
+		place := at.String()
+		if t.Hide != nil && length(place) > t.Width/2 { // the message has the path, which here would crowd out the source
+			place = shortPlace(at)
+		}
+		ending += t.sentence(1, who+" "+verb+object) + t.quoteAs(place, at)
 	}
 	if first := t.entry(race.first); first.Flags&abi.OfMap != 0 {
 		name = cmp.Or(name, "a map")

@@ -18,6 +18,7 @@ import (
 const (
 	mostCalls    = 6  // the last; those that the failure may stem from come on top
 	callsAlone   = 14 // in place of the steps
+	callsToRace  = 4  // whose two accesses need room too
 	mostSteps    = 9
 	mostWaiting  = 2
 	mostUnderWay = 2
@@ -71,6 +72,8 @@ func tell(found *explore.Result, width int) (summary, story string) {
 		most := mostCalls
 		if table = "The last steps:\n" + rest; stuck && len(found.Remarks) > 0 { // the last steps are a bystander's
 			table, most = "", callsAlone
+		} else if found.Verdict == explore.Race {
+			most = callsToRace
 		}
 		if len(found.Remarks) > 0 {
 			parts = append(parts, "The calls:\n"+history(found.Remarks, summary, most, width))
