@@ -32,7 +32,7 @@ func HartID() int { return int(cpus[0].ID()) }
 // goes to onTrap, on the given stack, with c, the Cause, the faulting address
 // and whether the kernel itself was running.
 func (c *Core) Install(stackTop abi.Addr, onTrap Code) {
-	c.stack, c.onTrap = stackTop, onTrap
+	c.stack, c.onTrap = stackTop-ArgumentRoom, onTrap
 	cpu().SetExceptionHandlerAddress(install(c))
 
 	const atomics, doubles, userMode = 1 << 0, 1 << 3, 1 << 20 // A, D and U in misa

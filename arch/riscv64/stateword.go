@@ -76,6 +76,10 @@ type Caller struct {
 // reporting a kernel panic, so that the upper half can still be read.
 const StackSize = 32 << 10
 
+// ArgumentRoom must be left at the top of a stack. A Go function may spill its
+// arguments above the stack pointer that it is called with.
+const ArgumentRoom = 64
+
 // Code is the entry address of a Go function.
 type Code uintptr
 

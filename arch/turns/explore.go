@@ -60,8 +60,7 @@ var (
 // Begin lets the host save the machine. It returns at the start of each schedule.
 func Begin() {
 	director.ra, director.g = uint64(riscv64.CodeOf(direct)), uint64(uintptr(unsafe.Pointer(&stack)))
-	const headroom = 64 // for what a function keeps in its caller's frame
-	director.sp = director.g + uint64(unsafe.Sizeof(stack)) - headroom
+	director.sp = director.g + uint64(unsafe.Sizeof(stack)) - riscv64.ArgumentRoom
 	exchangeHarts(&self().registers, &director)
 	plan := &Exchange().Plan
 	schedule.begun, schedule.avoid, schedule.ticks, dice = true, plan.Avoid, plan.Ticks, abi.Mix(plan.Seed)

@@ -53,6 +53,32 @@ func TestLinkedKernel(t *testing.T) {
 		}
 	})
 	t.Run("a trap during early boot is reported", func(t *testing.T) { trapEarly(t, img) })
+	t.Run("a hart keeps to its own stack", func(t *testing.T) { keepsToItsStack(t, img) })
+}
+
+// The next hart's stack lies above, and that hart may not have started yet. It needs to find it zeroed.
+func keepsToItsStack(t *testing.T, img *image.Image) {
+	ctx, cancel := context.WithTimeout(t.Context(), harness.Limit)
+	defer cancel()
+	m, err := qemu.Start(ctx, qemu.Config{Image: img.Path, Harts: 1, MemMiB: qemu.DefaultMemMiB})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer m.Close()
+	for frame := (qemu.Frame{}); frame.Kind != abi.FrameExit; {
+		if frame, err = m.Next(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	stacks := symbol(t, img, "pvos/boot.stacks")
+	all := m.At(stacks.Addr)[:stacks.Size]
+	own, others := all[:len(all)/abi.MaxHarts], all[len(all)/abi.MaxHarts:]
+	if len(bytes.Trim(own, "\x00")) == 0 {
+		t.Error("hart 0 has not used its stack")
+	}
+	if written := bytes.TrimRight(others, "\x00"); len(written) != 0 {
+		t.Errorf("hart 0 has written %d bytes beyond the top of its stack", len(written))
+	}
 }
 
 func isOrderedSwap(instruction uint32) bool {
