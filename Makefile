@@ -3,7 +3,7 @@
 
 STATICCHECK := v0.8.2
 
-.PHONY: run test test-slow test-explorer test-harts test-model test-go faults fuzz soak test-labs test-labs-brief mutants lint pvos dist test-install test-newer-qemu bench strength
+.PHONY: run test test-slow test-explorer test-harts test-harts-brief test-model test-go faults fuzz soak test-labs test-labs-brief mutants lint pvos dist test-install test-newer-qemu bench strength
 
 run: pvos
 	@sh .ci/need qemu
@@ -49,6 +49,11 @@ mutants:
 test-harts:
 	@sh .ci/need go qemu
 	go test -count=1 -v -timeout 30m ./tests/harts -run 'Exhausted|Sampled' -all
+
+# As much of that as CI has time for: the pairs on a semaphore, a mutex or a process.
+test-harts-brief:
+	@sh .ci/need go qemu
+	go test -count=1 -v -timeout 30m ./tests/harts -run '^TestEveryPairOfCallsIsExhausted$$' -skip '/^ready$$' -all
 
 test-model:
 	@sh .ci/need go spin cc
