@@ -46,9 +46,11 @@ func (t *teller) table(end stepIndex, remarks int) string {
 		events = events[:len(events)-1]
 	}
 
-	if e, ok := stalled(events, actors); ok && t.Hide != nil {
-		if r := t.row(e); r.Action != "" {
-			rows, actors = slices.Insert(rows, 0, r, Row{Action: "…"}), slices.Insert(actors, 0, e.entry.Actor, actors[0])
+	if t.Hide != nil && len(rows) > 0 {
+		if e, ok := stalled(events, actors); ok {
+			if r := t.row(e); r.Action != "" {
+				rows, actors = slices.Insert(rows, 0, r, Row{Action: "…"}), slices.Insert(actors, 0, e.entry.Actor, actors[0])
+			}
 		}
 	}
 
@@ -81,7 +83,7 @@ func stalled(left []event, told []abi.Actor) (event, bool) {
 	for _, e := range slices.Backward(left) {
 		if slices.Contains(later, e.entry.Actor) {
 			continue
-		} else if e.entry.Op != abi.OpRemark && abi.Result(e.entry.Value) != abi.Interrupted && len(told) > 0 {
+		} else if e.entry.Op != abi.OpRemark && abi.Result(e.entry.Value) != abi.Interrupted {
 			return e, true
 		}
 		later = append(later, e.entry.Actor)
