@@ -6,6 +6,7 @@ import (
 	"pvos/arch/hart"
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/console"
 	"pvos/kernel/linux"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
@@ -29,7 +30,7 @@ func stuck() bool {
 }
 
 func nothingIsDue() bool {
-	if at, _ := sem.NextPulse(true); at != virt.Never || linux.Ending() {
+	if at, _ := sem.NextPulse(true); at != virt.Never || console.Ending() {
 		return false
 	}
 	for p := sched.Main; p < sched.Threads(); p++ {

@@ -64,7 +64,7 @@ func standStill(h *sched.Hart) {
 
 // condemn ends the run with a report, soon.
 func condemn(h *sched.Hart, status abi.Status) {
-	if linux.Condemn(status) {
+	if console.Condemn(status) {
 		reporting.Store(true)
 		h.Sync() // the others stop in standStill, so that the report is of one moment
 		report(status)

@@ -104,14 +104,3 @@ func (l *Line) Hex(label string, a abi.Addr) *Line { return l.Text(label, "0x").
 
 // Print sends the line as a message of the kernel.
 func (l *Line) Print() { Send(abi.FrameMessage, l.End()) }
-
-// Exit ends the run. It does not return.
-func Exit(h *sched.Hart, status abi.Status, byKernel bool) {
-	record := abi.ExitRecord{Status: status, ByKernel: byKernel, Caller: abi.Addr(h.Frame.X[riscv64.RA])}
-	if h.Self().Handle != 0 {
-		record.Process = h.Self().Name
-	}
-	Seize() // for good: no frame may follow
-	Send(abi.FrameExit, riscv64.Bytes(&record))
-	virt.PowerOff(uint8(status))
-}

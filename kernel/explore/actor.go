@@ -3,6 +3,7 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/console"
 	"pvos/kernel/linux"
 	"pvos/qemu/virt"
 	"pvos/sched"
@@ -162,7 +163,7 @@ func hold(h *sched.Hart, next abi.Entry, due virt.Time) *actor {
 		a.rank()
 
 		// Mostly the same actor goes on, and that needs no switch.
-		if sched.RL.Head == sched.None && run.planned && a == owner() && !step.disturbed && !linux.Ending() {
+		if sched.RL.Head == sched.None && run.planned && a == owner() && !step.disturbed && !console.Ending() {
 			if next := choose(h); next == a {
 				a.granted = true
 			} else {

@@ -3,6 +3,7 @@ package explore
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/console"
 	"pvos/kernel/linux"
 	"pvos/sched"
 )
@@ -77,7 +78,7 @@ func Returned(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c a
 
 // Syscall sees a call of Go's runtime before it is served.
 func Syscall(h *sched.Hart) {
-	if !run.planned || linux.Ending() {
+	if !run.planned || console.Ending() {
 		return
 	}
 	x := &h.Frame.X

@@ -99,7 +99,7 @@ func housekeeper() (first sched.PID) {
 	soonest := virt.Never
 	for p := sched.Main; p < sched.Threads(); p++ {
 		t := p.TCB()
-		if at := t.Alarm(); at < soonest && t.Place == sched.Parked && !linux.Polling(p) && (p != linux.Sysmon || linux.Ending()) {
+		if at := t.Alarm(); at < soonest && t.Place == sched.Parked && !linux.Polling(p) && (p != linux.Sysmon || console.Ending()) {
 			first, soonest = p, at
 		}
 	}
@@ -110,7 +110,7 @@ func housekeeper() (first sched.PID) {
 // stop the world, which a held actor cannot do; then one is let go, unchosen.
 func stalled(h *sched.Hart) bool {
 	const patience = 30 // more than a panic needs
-	if step.lulls++; step.lulls < patience || owner().granted || !run.planned || linux.Ending() {
+	if step.lulls++; step.lulls < patience || owner().granted || !run.planned || console.Ending() {
 		return false
 	}
 	a := longestHeld()

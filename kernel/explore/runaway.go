@@ -2,7 +2,7 @@ package explore
 
 import (
 	"pvos/internal/abi"
-	"pvos/kernel/linux"
+	"pvos/kernel/console"
 	"pvos/qemu/virt"
 	"pvos/sched"
 )
@@ -25,7 +25,7 @@ func Tick(h *sched.Hart) {
 	if run.planned {
 		exchange().Ticks++
 	}
-	if step.ticks++; step.ticks < long || !run.planned || linux.Ending() {
+	if step.ticks++; step.ticks < long || !run.planned || console.Ending() {
 		return
 	}
 	if runaways.overrun++; runaways.overrun > max(ticksFor(plan().Steps), long) {

@@ -171,7 +171,7 @@ func finish(why abi.TurnEnding) {
 		console.Abandon()
 		turns.Restart()
 	case why == abi.TurnsExit, why == abi.TurnsPanic:
-	case why == abi.TurnsDeadlock && begun && !linux.Ending():
+	case why == abi.TurnsDeadlock && begun && !console.Ending():
 		condemn(h, abi.StatusDeadlock)
 	case why == abi.TurnsDeadlock:
 		console.Exit(h, abi.StatusDeadlock, true)

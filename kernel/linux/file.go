@@ -47,9 +47,9 @@ func write(h *sched.Hart, f fd, from abi.Addr, n uint64) result {
 		return usePipe(h, f, from, n, true)
 	case f != stdout && f != stderr:
 		return ebadf
-	case Ending() && h.PID == Sysmon:
+	case console.Ending() && h.PID == Sysmon:
 		kind = abi.FrameStacks
-	case Ending(), Quiet && (f == stdout || written > quietLimit):
+	case console.Ending(), Quiet && (f == stdout || written > quietLimit):
 		return result(n)
 	case f == stderr:
 		if Quiet {

@@ -160,12 +160,8 @@ func Fault(h *sched.Hart, cause riscv64.Cause, address abi.Addr) {
 }
 
 func die(h *sched.Hart, s signal) {
-	if Ending() { // the runtime's dump can fault, as it does while Ps are being added
-		giveVerdict(h)
-	}
 	var l console.Line
-	l.Text("the program was ended by signal ").Number(uint64(s), 10).Hex(" at pc ", h.Frame.PC).Print()
-	console.Exit(h, abi.StatusPanic, true)
+	l.Text("the program was ended by signal ").Number(uint64(s), 10).Hex(" at pc ", h.Frame.PC).Abort(h)
 }
 
 // enter starts the handler of s. It does not return.

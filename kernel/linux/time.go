@@ -5,6 +5,7 @@ import (
 
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/console"
 	"pvos/kernel/vm"
 	"pvos/qemu/virt"
 	"pvos/sched"
@@ -54,7 +55,7 @@ func nanosleep(h *sched.Hart, length abi.Addr) result {
 	// Left alone, sysmon would take a turn every 20 µs to look for work that
 	// this kernel does for it. And it would take each process that waits on RL
 	// for one that has run too long, and have it spend its turn on giving way.
-	if h.PID == Sysmon && !Ending() {
+	if h.PID == Sysmon && !console.Ending() {
 		d += time.Duration(1+sched.ReadyList(new(abi.Queue))) * Nap
 		Naps++
 	}

@@ -65,8 +65,7 @@ func needRoom() {
 	if memory.next >= memory.tables {
 		var l console.Line
 		l.Text("out of memory: the program has used all ").Number(uint64(memory.end-abi.RAMBase)>>20, 10)
-		l.Text(" MiB of RAM; let it keep less, or give it more with -mem").Print()
-		console.Exit(sched.Here(), abi.StatusPanic, true)
+		l.Text(" MiB of RAM; let it keep less, or give it more with -mem").Abort(sched.Here())
 	}
 }
 

@@ -83,11 +83,26 @@ func TestTheVerdictDoesNotRestOnTheRuntimesDump(t *testing.T) {
 import (
 	"os"
 	"os/signal"
+	"reflect"
 	"syscall"
 	"unsafe"
 
 	"pvos/sys"
 )
+
+func dumpWith(handler uintptr) {
+	action := [3]uintptr{handler}
+	syscall.RawSyscall6(syscall.SYS_RT_SIGACTION, uintptr(syscall.SIGSTKFLT), uintptr(unsafe.Pointer(&action)), 0, 8, 0, 0)
+}
+
+var plenty []byte
+
+//go:nosplit
+func useAllMemory() {
+	for i := 0; i < len(plenty); i += 4096 {
+		plenty[i] = 1
+	}
+}
 
 func main() {
 	switch os.Args[1] {
@@ -95,16 +110,18 @@ func main() {
 		signal.Notify(make(chan os.Signal, 1))
 	case "ignores":
 		signal.Ignore()
-	case "dies": // with no handler, as when the dump faults
-		var byDefault [3]uint64
-		syscall.RawSyscall6(syscall.SYS_RT_SIGACTION, uintptr(syscall.SIGSTKFLT), uintptr(unsafe.Pointer(&byDefault)), 0, 8, 0, 0)
+	case "dies": // as when the dump faults
+		dumpWith(0)
+	case "starves":
+		plenty, _ = syscall.Mmap(-1, 0, 1<<30, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_ANON|syscall.MAP_PRIVATE)
+		dumpWith(reflect.ValueOf(useAllMemory).Pointer())
 	}
 	go func() { select {} }()
 	sys.CreateSem("never", 0).Wait()
 }
 `})
 	const byKernel, byDump = "main is waiting on semaphore never", "is waiting in an empty select"
-	for how, wants := range map[string][]string{"catches": {byKernel, byDump}, "ignores": {byKernel, byDump}, "dies": {byKernel}} {
+	for how, wants := range map[string][]string{"catches": {byKernel, byDump}, "ignores": {byKernel, byDump}, "dies": {byKernel}, "starves": {byKernel}} {
 		harness.Command{Args: []string{"run", ".", "--", how}, Dir: dir}.Run(t).Want(t, 121, wants...)
 	}
 }
