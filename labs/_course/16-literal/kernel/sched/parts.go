@@ -78,6 +78,10 @@ func (h *Hart) Idle() {
 	if RL.Head == None {
 		h.idle()
 	}
+	if RL.Head == None { // only Go's runtime has work, which a dispatcher of these parts must find on RL
+		attach(errands.Detach().TCB())
+		refill()
+	}
 }
 
 // Helpers are harts that must be told of work, by their method Interrupt.
