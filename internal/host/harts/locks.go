@@ -15,7 +15,8 @@ type holding struct {
 
 // A ledger follows the kernel's locks through a log.
 type ledger struct {
-	ranks map[abi.Addr]uint16 // of each word that is known for a lock
+	locks map[abi.Addr]bool  // the words that are known for locks
+	ranks [abi.Movers]uint16 // at which each last went for one; a lock's may differ from hart to hart
 	held  [abi.Movers][]holding
 }
 
@@ -32,20 +33,19 @@ const (
 func (l *ledger) see(i entryIndex, e *abi.TurnEntry) lockUse {
 	switch e.Op {
 	case abi.TurnLocking:
-		if l.ranks == nil {
-			l.ranks = map[abi.Addr]uint16{}
+		if l.locks == nil {
+			l.locks = map[abi.Addr]bool{}
 		}
-		l.ranks[e.Addr] = e.Size
+		l.locks[e.Addr], l.ranks[e.Mover] = true, e.Size
 	case abi.TurnLoad, abi.TurnStore, abi.TurnUpdate, abi.TurnFutile, abi.TurnSpin, abi.TurnSpun:
-		rank, isLock := l.ranks[e.Addr]
 		changes := e.Op == abi.TurnStore || e.Op == abi.TurnUpdate
 		switch held := &l.held[e.Mover]; {
-		case !isLock:
+		case !l.locks[e.Addr]:
 		case changes && e.Value == 0:
 			*held = slices.DeleteFunc(*held, func(h holding) bool { return h.lock == e.Addr })
 			return frees
 		case changes && e.Before == 0:
-			*held = append(*held, holding{e.Addr, rank, i})
+			*held = append(*held, holding{e.Addr, l.ranks[e.Mover], i})
 			return takes
 		default:
 			return looksAt
