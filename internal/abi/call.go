@@ -76,7 +76,7 @@ const (
 	CallContinue // goes on with the wait that returned Interrupted
 	CallGauge    // a Gauge, a hart; its reading
 	CallBegin    // the address of the Window, if there is one; tells the explorer that the program starts here
-	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time
+	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time. Until the next, no time limit runs out that is as far off as its argument, if any
 	CallMeet     // harts, ticks; under the explorer of several, see turns.Meet, or with 0 turns.Rest; BadState to be made again
 	CallCase     // how many cases there are; under that explorer the one to run, from 1; else 0
 	NumCalls

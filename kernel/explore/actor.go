@@ -245,7 +245,7 @@ func survey() {
 			last = a
 			continue
 		}
-		a.setEnabled((timed || a.held && !a.spinning) && !t.Suspended)
+		a.setEnabled((timed && withinHorizon(a.due) || a.held && !a.spinning) && !t.Suspended)
 		busy, spins = busy || a.enabled, spins || a.spinning
 	}
 	surveyClock(spins)

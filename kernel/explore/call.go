@@ -1,6 +1,8 @@
 package explore
 
 import (
+	"time"
+
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -17,6 +19,9 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 	}
 	if t := h.Self(); !run.begun || t.Handle == 0 || t.Lent || !isStep(c) {
 		return
+	}
+	if c == abi.CallSettle {
+		run.horizon = time.Duration(a)
 	}
 	// If it is held, it must make the same call again.
 	f := &h.Frame

@@ -61,6 +61,8 @@ func (a *actor) stall() virt.Time {
 	return max(a.due-max(from, sched.Now()), 0)
 }
 
+func withinHorizon(due virt.Time) bool { return run.horizon == 0 || due < sched.Now().Add(run.horizon) }
+
 func advance(to virt.Time) { sched.Clock.Now = max(sched.Clock.Now, to) }
 
 // elapse lets time pass in an actor's step, and sends the pulses that fall due.

@@ -85,7 +85,11 @@ func (c *Call) perform() {
 	s.record(Event{Kind: Called, Call: c})
 	result := c.run(c)
 	c.returned = s.lulls + 1
-	tell(strings.TrimSpace(c.text+" returns "+show(result)), false)
+	if result == nil {
+		tell(c.text+" returns", false)
+	} else {
+		tell(c.text+" returns "+show(result), false)
+	}
 	s.record(Event{Kind: Returns, Call: c, Value: result})
 }
 
@@ -134,9 +138,21 @@ func show(v any) string {
 	case bool:
 		return strconv.FormatBool(v)
 	case string:
-		return strconv.Quote(v)
+		return Quote(v)
+	case fmt.Stringer:
+		return v.String()
 	}
 	return fmt.Sprint(v)
+}
+
+// Quote is strconv.Quote, but much faster under the explorer, which looks into each call of a library.
+func Quote(text string) string {
+	for _, b := range []byte(text) {
+		if b < ' ' || b > '~' || b == '"' || b == '\\' {
+			return strconv.Quote(text)
+		}
+	}
+	return `"` + text + `"`
 }
 
 // tell puts a row in the explorer's story. If it is a step, the others may run first.

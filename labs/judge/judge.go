@@ -71,6 +71,21 @@ func Arrive(name string, body func()) sys.Process {
 	return p
 }
 
+// Queue is Spawn for a process that is to block: it returns when that waits, or has exited. Unlike
+// Arrive, it does not look at the others.
+func Queue(name string, body func()) sys.Process {
+	p := Spawn(name, body)
+	Await(p)
+	return p
+}
+
+// Await yields until p waits, or has exited.
+func Await(p sys.Process) {
+	for p.State() != sys.Waiting && !Done(p) {
+		sys.Yield()
+	}
+}
+
 // Join waits until every process has exited.
 func Join() {
 	for _, p := range spawned {

@@ -53,15 +53,13 @@ func Crowd() {
 	for range 2 {
 		var all []sys.Process
 		for i := range size {
-			all = append(all, Spawn(fmt.Sprint("P", i+1), s.Wait))
-			for all[i].State() != sys.Waiting {
-				Require(!Done(all[i]), "%v passed a semaphore that had no pass, and %d waiters", all[i], i)
-				sys.Yield()
-			}
+			all = append(all, Queue(fmt.Sprint("P", i+1), s.Wait))
+			Require(!Done(all[i]), "%v passed a semaphore that had no pass, and %d waiters", all[i], i)
 		}
 		for i := range all {
 			count, queue := s.Inspect()
-			Require(count == i-size && slices.Equal(queue, all[i:]), "after %d WAITs and %d SIGNALs, the count is %d and the queue %v", size, i, count, queue)
+			Require(count == i-size && slices.Equal(queue, all[i:]),
+				"after %d WAITs and %d SIGNALs, the count is %d, and the queue has %d from %v on", size, i, count, len(queue), queue[:min(len(queue), 4)])
 			s.Signal()
 		}
 		Join()

@@ -3,6 +3,7 @@ package judge
 import (
 	"encoding/binary"
 	"slices"
+	"unsafe"
 )
 
 // A Model states the rules for one of the student's objects. It is a pointer to
@@ -85,7 +86,9 @@ func (c *Call) SetStage(stage Stage) {
 // Want says what the call has to return.
 func (c *Call) Want(result any) {
 	text := show(result)
-	if !slices.Contains(c.wants, text) {
+	if c.wants == nil {
+		c.wants = []string{text}
+	} else if !slices.Contains(c.wants, text) {
 		c.wants = append(c.wants, text)
 	}
 	c.object.notes.Set(c.by.number, (slices.Index(c.wants, text)+1)<<16|int(c.Stage()))
@@ -136,7 +139,7 @@ func (l *List) Remove(i int) int {
 }
 
 func word(v int) string {
-	var b [wordSize]byte
+	b := new([wordSize]byte)
 	binary.LittleEndian.PutUint64(b[:], uint64(v))
-	return string(b[:])
+	return unsafe.String(&b[0], wordSize) // a conversion would cost a trap under the explorer
 }

@@ -22,6 +22,25 @@ func (s *Scene) OneIn(n int) bool { return s.Intn(n) == 0 }
 // Pick returns one of the choices.
 func Pick[T any](s *Scene, choices ...T) T { return choices[s.Intn(len(choices))] }
 
+// Size returns, now and then, a size up to most at which a word, a mask or a table
+// may be just full, just not or just too full. Else it returns usual.
+func (s *Scene) Size(usual, most int) int {
+	if s.Moves < 8 || s.Large || s.Lasting || !s.OneIn(3) {
+		return usual
+	}
+	for {
+		if size := Pick(s, 8, 10, 16, 32, 64, 100, 128, 256) + Pick(s, 0, 0, 0, -1, 1, 2); size <= most {
+			return size
+		}
+	}
+}
+
+// Oddity returns a little text that code may trip over: what it may take for a separator, or not ASCII.
+func (s *Scene) Oddity() string {
+	const separators = ":|,;/ .=-_#@\n\t\x00"
+	return Pick(s, separators[s.Intn(len(separators)):][:1], separators[s.Intn(4):][:1], Pick(s, "é", "李", "\xff", "%s"))
+}
+
 // Lean is a coin whose bias changes now and then, so that queues both fill and empty.
 // If the scene Swells, it is mostly true at first, and then mostly false.
 func (s *Scene) Lean() bool {
@@ -104,8 +123,12 @@ const (
 func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
 	stalls := s.explored && s.Pace != Settled && !s.laps && !s.Large && !s.Lasting && s.Moves >= 6 && s.OneIn(4)
+	paired := false
 	moved := func() {
 		if s.laps {
+			return
+		}
+		if paired = s.Swells && !paired && s.OneIn(5); paired { // so that a long queue has its races too
 			return
 		}
 		if s.stalling = stalls && !s.OneIn(10); stalls || s.OneIn(int(s.Pace)) {
@@ -115,23 +138,17 @@ func (s *Scene) Play(move func(), wind func() bool) {
 			s.Settle()
 		}
 	}
-	most, least := 0, math.MaxInt
-	for i := range s.Moves {
+	if s.Lasting {
+		s.last(func() { move(); moved() })
+	}
+	for i := 0; i < s.Moves && !s.Lasting; i++ {
 		if s.Swells && i >= s.Moves*2/3 {
 			s.lean = 2
 		}
 		move()
-		if moved(); s.Lasting && i < s.Moves/4 {
-			most = max(most, s.studentSemaphores())
-		} else if s.Lasting && i > s.Moves*3/4 {
-			least = min(least, s.studentSemaphores())
-		}
+		moved()
 	}
 	s.laps, s.stalling, stalls = false, false, false
-	// A pool, or a few for each call under way, does not pile up.
-	Require(!s.Lasting || least <= most+3*len(names),
-		abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+
-			"the kernel's table is finite, so Delete each one that has done its work", most, least)
 
 	if wind == nil {
 		wind = func() bool { return false }
@@ -143,6 +160,37 @@ func (s *Scene) Play(move func(), wind func() bool) {
 		s.Settle()
 		more = s.Release() || wind()
 	}
+	if s.Swells { // what has grown and shrunk must still work
+		moves := s.Moves
+		s.Swells, s.Moves = false, 16
+		s.Play(move, wind)
+		s.Swells, s.Moves = true, moves
+	}
 }
 
-func (s *Scene) studentSemaphores() int { return gauge(abi.GaugeSems) - s.semaphores }
+// last makes the moves of a Lasting scene, and fails if semaphores pile up meanwhile.
+func (s *Scene) last(move func()) {
+	const (
+		slack    = 3 * len(names) // a few for each call under way
+		mostPool = 200
+	)
+	count := func() (early, late int) {
+		late = math.MaxInt
+		for i := range s.Moves {
+			if move(); i < s.Moves/4 {
+				early = max(early, s.Semaphores())
+			} else if i > s.Moves*3/4 {
+				late = min(late, s.Semaphores())
+			}
+		}
+		return early, late
+	}
+	early, late := count()
+	grows := late > early+slack
+	if grows && late < mostPool { // it may be a pool that is slow to fill
+		_, later := count()
+		grows, late = later > late+slack, later
+	}
+	Require(!grows, abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+
+		"the kernel's table is finite, so Delete each one that has done its work", early, late)
+}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"pvos/internal/abi"
 	"pvos/sys"
@@ -50,7 +51,7 @@ type Scene struct {
 // plays another; an ordinary run plays one.
 func Generated(generate func(*Scene)) func() {
 	return func() {
-		s := &Scene{random: luck(), explored: explored()}
+		s := &Scene{random: luck(), explored: explored(), log: make([]Event, 0, ample), woken: make([]sys.Sem, 0, ample)}
 		if !s.explored {
 			s.random = abi.Mix(uint64(uptime()))
 		}
@@ -61,20 +62,26 @@ func Generated(generate func(*Scene)) func() {
 		if s.Swells = s.Large && s.Many < 100; s.Swells {
 			s.Moves, s.Cast, s.Pace, s.lean = 3*s.Many, s.Many, Settled, 6
 		} else if s.Lasting {
-			s.Moves *= 10
+			s.Moves, s.Pace = 10*s.Moves, Pick(s, Pairs, Bursts) // for what only a race leaks
 		}
 		generate(s)
 		s.finish()
 	}
 }
 
+// ample is the room that a list of the judge's starts with. To grow one costs a trap under the explorer.
+const ample = 32
+
 // luck returns the schedule's abi.Scenario, because the explorer has a probe on it.
 //
 //go:noinline
 func luck() uint64 { return 0 }
 
+// Semaphores returns how many the student's code has at present.
+func (s *Scene) Semaphores() int { return gauge(abi.GaugeSems) - s.semaphores }
+
 func (s *Scene) object(made string) *Object {
-	o := &Object{scene: s, name: string(rune('a' + len(s.objects)%26))}
+	o := &Object{scene: s, history: make([]Event, 0, min(3*s.Moves, ample)), name: string(rune('a' + len(s.objects)%26))}
 	if len(s.objects) >= 26 {
 		o.name += strconv.Itoa(len(s.objects) / 26)
 	}
@@ -124,6 +131,9 @@ func (s *Scene) Do(who string, calls ...*Call) {
 		c.by, c.text = p, c.describe()
 		if s.laps && who == Name(0) || s.Pace > Pairs && !s.Large && s.OneIn(12) {
 			c.lag = uint8(s.Between(1, longestLag))
+		}
+		if cap(p.calls) == 0 {
+			p.calls = make([]*Call, 0, ample/4)
 		}
 		p.calls = append(p.calls, c)
 	}
@@ -218,9 +228,13 @@ func (s *Scene) await(bell sys.Sem) bool {
 	return true
 }
 
+// longWait is the shortest time limit that makes a wait, and not a moment's hesitation.
+const longWait = 100 * time.Millisecond
+
 func (s *Scene) quiet() {
 	if s.explored {
-		explorerSettles()
+		// Half the time, who waits with a long time limit is seen to wait. The other half, that runs out.
+		ask(abi.CallSettle, int(abi.Mix(s.random+uint64(s.events))%2*uint64(longWait)), 0)
 		return
 	}
 	var all []sys.Process
@@ -244,7 +258,7 @@ func (s *Scene) collect() {
 func (s *Scene) judge() {
 	s.lulls++
 	for _, p := range s.processes {
-		if !p.rests && !p.calls[0].held && !s.Large { // a small scenario finds it as well
+		if !p.rests && !p.calls[0].held && (!s.Large || p.calls[0].burst == s.lulls-1) { // of many, only the newcomers
 			state := p.State()
 			Require(state != sys.Ready && state != sys.Running, "%s waits by spinning in %v; a process that cannot go on must block", p.name, p.calls[0])
 		}

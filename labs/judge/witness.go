@@ -25,7 +25,8 @@ type Object struct {
 // how it was made, such as "New(3)".
 func Watch[State comparable, M Model[State]](s *Scene, made string, start State) *Object {
 	o := s.object(made)
-	w := &witness[State, M]{Object: o, path: []node[State]{{position: position[State]{state: start}}}}
+	w := &witness[State, M]{Object: o, path: make([]node[State], 1, 1+cap(o.history))}
+	w.path[0].state = start
 	_, w.acts = any(M(&start)).(Actor)
 	o.explain = w.extend
 	return o
@@ -34,7 +35,7 @@ func Watch[State comparable, M Model[State]](s *Scene, made string, start State)
 func (o *Object) add(e Event) {
 	switch e.Kind {
 	case Called:
-		o.pending = append(slices.Clip(o.pending), e.Call)
+		o.pending = append(without(o.pending, nil), e.Call)
 	case Begins:
 		e.begun = len(o.history) + 1
 	case Ends:
@@ -43,8 +44,19 @@ func (o *Object) add(e Event) {
 	e.Pending, e.Lull = o.pending, o.scene.lulls
 	o.history = append(o.history, e)
 	if e.Kind == Returns {
-		o.pending = slices.DeleteFunc(slices.Clone(o.pending), func(c *Call) bool { return c == e.Call })
+		o.pending = without(o.pending, e.Call)
 	}
+}
+
+// without returns a copy of calls that lacks one, and has room for another.
+func without(calls []*Call, one *Call) []*Call {
+	rest := make([]*Call, 0, len(calls)+1)
+	for _, c := range calls {
+		if c != one {
+			rest = append(rest, c)
+		}
+	}
+	return rest
 }
 
 // A witness is a way through the model that explains an object's history. It is

@@ -39,7 +39,7 @@ func wantAScreen(t *testing.T, out, dir string) {
 func TestLabTellsAFaultOnce(t *testing.T) {
 	t.Parallel()
 	l, dir := findLab(t, "buffer"), startLab(t, "buffer")
-	spoil(t, l, dir, filepath.Join(harness.SolutionsOf(t, l.Name), "wrong", "own-mutex.diff"))
+	patched(t, l, dir, filepath.Join(harness.SolutionsOf(t, l.Name), "wrong", "own-mutex.diff"))
 	file := filepath.Join(dir, "buffer.go")
 	harness.WriteText(t, file, strings.Replace(harness.ReadText(t, file), "b.spaces.Wait()", `println("my print"); b.spaces.Wait()`, 1))
 

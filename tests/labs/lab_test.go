@@ -172,7 +172,7 @@ func TestLabReplayInAnOldFolder(t *testing.T) {
 func TestLabReportIsTheSameOnAnyHost(t *testing.T) {
 	t.Parallel()
 	l, dir := findLab(t, "spinlock"), startLab(t, "spinlock")
-	spoil(t, l, dir, filepath.Join(harness.SolutionsOf(t, l.Name), "wrong", "two-step-tsl.diff"))
+	patched(t, l, dir, filepath.Join(harness.SolutionsOf(t, l.Name), "wrong", "two-step-tsl.diff"))
 	files, _ := l.Read(dir)
 	var reports []*lab.Report
 	for _, workers := range []int{1, 3} {

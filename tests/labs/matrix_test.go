@@ -30,13 +30,13 @@ func startLab(t *testing.T, name string) string {
 	return dir
 }
 
-// rightSolutions names a lab's: the reference, and each other folder but that of the wrong ones.
+// rightSolutions names a lab's: the reference, and each other folder but those of diffs.
 func rightSolutions(t *testing.T, l *lab.Lab) []string {
 	t.Helper()
 	names := []string{"reference"}
 	entries, _ := os.ReadDir(harness.SolutionsOf(t, l.Name))
 	for _, e := range entries {
-		if e.IsDir() && e.Name() != "reference" && e.Name() != "wrong" {
+		if e.IsDir() && !slices.Contains([]string{"reference", "wrong", "right"}, e.Name()) {
 			names = append(names, e.Name())
 		}
 	}
@@ -66,12 +66,12 @@ func solve(t *testing.T, l *lab.Lab, dir, solution string) {
 	}
 }
 
-var wrongHeader = regexp.MustCompile(`(?m)^Base: (\w+)\nFails: ([\w-]+): (.+)$`)
+var diffHeader = regexp.MustCompile(`(?m)^Base: (\w+)(?:\nFails: ([\w-]+): (.+))?$`)
 
-// spoil puts a wrong solution in dir, and returns the check that it must fail and why.
-func spoil(t *testing.T, l *lab.Lab, dir, patch string) (check string, reason *regexp.Regexp) {
+// patched puts a solution that is kept as a diff in dir. Of a wrong one, it returns the check that it must fail and why.
+func patched(t *testing.T, l *lab.Lab, dir, patch string) (check string, reason *regexp.Regexp) {
 	t.Helper()
-	header := wrongHeader.FindStringSubmatch(harness.ReadText(t, patch))
+	header := diffHeader.FindStringSubmatch(harness.ReadText(t, patch))
 	solve(t, l, dir, header[1])
 	apply := exec.Command("git", "apply", patch)
 	apply.Dir, apply.Env = dir, append(os.Environ(), "GIT_CEILING_DIRECTORIES="+filepath.Dir(dir))
@@ -138,13 +138,20 @@ func TestLabSolutions(t *testing.T) {
 				wantScore(t, harness.Run(t, "lab", "check", dir), l, l.Points())
 			})
 		}
+		variations, _ := filepath.Glob(filepath.Join(harness.SolutionsOf(t, l.Name), "right", "*.diff"))
+		for _, patch := range variations {
+			try(strings.TrimSuffix(filepath.Base(patch), ".diff"), func(t *testing.T, dir string) {
+				patched(t, l, dir, patch)
+				wantScore(t, harness.Run(t, "lab", "check", dir), l, l.Points())
+			})
+		}
 		patches, _ := filepath.Glob(filepath.Join(harness.SolutionsOf(t, l.Name), "wrong", "*.diff"))
 		if len(patches) < 3 {
 			t.Errorf("%s has only %d wrong solutions", l.Name, len(patches))
 		}
 		for _, patch := range patches {
 			try(strings.TrimSuffix(filepath.Base(patch), ".diff"), func(t *testing.T, dir string) {
-				check, reason := spoil(t, l, dir, patch)
+				check, reason := patched(t, l, dir, patch)
 				r := harness.Run(t, "lab", "check", "-only", check, dir).Want(t, 1)
 				if m := firstFailure.FindStringSubmatch(r.Stdout); m != nil {
 					check = m[1] // or one that it needs has met the fault first

@@ -35,7 +35,8 @@ type Options struct {
 	// Lucks is for a program that draws a scenario from each schedule's luck. If
 	// it is set, there is one schedule for each, and no systematic search.
 	Lucks  []uint64
-	Actors int // how many there will be at once, if that is known; it saves time
+	Mingle bool // with Lucks, every schedule is one that often changes actors: for a few long scenarios
+	Actors int  // how many there will be at once, if that is known; it saves time
 
 	// With Patient, a schedule that is still making remarks when it reaches Steps
 	// is no livelock. It ends the search, as Outlasted.
@@ -199,7 +200,9 @@ func (s *search) complete(plans []*plan) {
 		p.patience = min(p.patience, s.setup.steps/shareOfSteps)
 		if len(s.Lucks) > 0 {
 			const oneIn = 16 // it has no chance in it, so it is of use only on ever new scenarios
-			if p.luck = s.Lucks[s.result.Schedules+i]; (s.result.Schedules+i)%oneIn == oneIn-1 {
+			if p.luck = s.Lucks[s.result.Schedules+i]; s.Mingle {
+				p.strategy, p.seed = abi.POS, p.luck
+			} else if (s.result.Schedules+i)%oneIn == oneIn-1 {
 				p.strategy = abi.Lockstep
 			}
 		}

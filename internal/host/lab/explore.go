@@ -40,7 +40,8 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 	}
 	small.Patient = true
 	large := small
-	large.Steps, large.Actors, large.Workers = largeSteps, 128, 1 // a second boot would cost more than it saves
+	large.Steps, large.Actors, large.Mingle = largeSteps, 128, true
+	large.Workers = 1 // a second boot would cost more than it saves
 	for n := range c.Schedules + c.Large {
 		seed := uint32(draw(o.Seed, c.Name, n))
 		to, scale, moves := &small, abi.Small, 2+14*n/c.Schedules

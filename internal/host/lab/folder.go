@@ -93,7 +93,8 @@ when the other was made; of two that come at once, either may count as first. An
 - There is no data race and no panic.
 - Speed is not graded, so long as some dozens of calls take under 500,000 reads, writes and kernel calls.
 `
-	lastingRule = "- Semaphores, if you use any, do not pile up with use: `Delete` each that has done its work.\n"
+	lastingRule = "- Semaphores, if you use any, do not pile up with use: `Delete` each that has done its work,\n" +
+		"  or keep it in a pool of modest size.\n"
 )
 
 // handout ends the lab's text with what lab.json says, so that the two agree.

@@ -25,6 +25,10 @@ func AddedCalls() (known []abi.Call) {
 		judge.Require(errno != 0, "the kernel accepted call %d, with arguments of all ones", c)
 		if -abi.Result(errno) != abi.BadCall {
 			known = append(known, abi.Call(c))
+			for _, alias := range []uintptr{c + 1<<8, c + 1<<16, c + 1<<32, c + 1<<63} {
+				_, _, errno := syscall.RawSyscall(abi.Gate, alias, math.MaxUint, math.MaxUint)
+				judge.Require(-abi.Result(errno) == abi.BadCall, "the kernel took call %d for call %d, and should have answered abi.BadCall", alias, c)
+			}
 		}
 	}
 	return known

@@ -106,6 +106,7 @@ func onOne() []meeting {
 	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }
 	waiter := []Move{{C, Wait(S)}}
 	renew := func(s Object) Call { return Delete(s).Then(CreateSem(U, 0)) } // in the same SCB
+	twice := func(s Object) Call { return Signal(s).Then(Signal(s)) }
 	return []meeting{
 		{0, nil, pair(Wait, Signal)},
 		{2, nil, pair(Wait, Wait)},
@@ -126,6 +127,10 @@ func onOne() []meeting {
 		{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
 		{0, waiter, []Move{{A, Signal(S)}, {B, Look(C)}}},
 		{0, []Move{{C, Wait(S).Last()}}, []Move{{A, Signal(S)}}},
+		{0, waiter, pair(Wait, Delete)},
+		{0, waiter, pair(Wait, twice)},
+		{0, []Move{{C, Wait(S)}, {D, Wait(S)}}, pair(Signal, Signal)},
+		{0, []Move{{C, WaitFor(S)}, {D, Wait(S)}}, []Move{{A, Signal(S)}}},
 	}
 }
 

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"math"
 	"slices"
 
 	before "lab"
@@ -13,7 +14,7 @@ func main() {
 	judge.Main(judge.Scenarios{
 		"order": judge.Generated(orders),
 		"meet":  judge.Generated(func(s *judge.Scene) { meetings(s, 1) }),
-		"again": judge.Generated(func(s *judge.Scene) { meetings(s, s.Moves) }),
+		"again": judge.Generated(func(s *judge.Scene) { meetings(s, math.MaxInt) }),
 	})
 }
 
@@ -49,13 +50,16 @@ func meetings(s *judge.Scene, most int) {
 		calls int
 	}
 	var sides []*side // the two of a pair are neighbours
-	judge.Some(s, func() *judge.Object {
+	pair := func() *judge.Object {
 		r, watch := before.NewRendezvous(), judge.Watch(s, "NewRendezvous()", rendezvous{})
 		sides = append(sides,
 			&side{who: judge.Name(len(sides)), call: func() *judge.Call { return watch.Plain("Left", r.Left) }},
 			&side{who: judge.Name(len(sides) + 1), call: func() *judge.Call { return watch.Plain("Right", r.Right) }})
 		return watch
-	})
+	}
+	for judge.Some(s, pair); s.Large && len(sides) < s.Many; {
+		pair()
+	}
 	come := func(p *side) {
 		p.calls++
 		s.Do(p.who, p.call())

@@ -55,6 +55,10 @@ func apart(s *judge.Scene) {
 		for i := 1; i+1 < s.Many; i++ {
 			s.Do("ben", b.call("Transfer", operation{accounts: []int{i, i + 1}, amount: 10}))
 		}
+		s.Settle()
+		for i := 1; i < s.Many; i++ { // and then all are slow at once
+			s.Do(judge.Name(i), b.call("Withdraw", operation{accounts: []int{i}, amount: 10}).Slow(true))
+		}
 		return
 	}
 	b := open(s, s.Between(2, 5), 100, true)
@@ -77,10 +81,12 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 
 // open opens n accounts. Their numbers differ, and that is all that can be said of them.
 func open(s *judge.Scene, n, least int, apart bool) *branch {
-	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Swells}, "accounts"
+	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Large}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
 	if s.Moves > 6 && s.OneIn(6) { // no float64 tells these apart
 		first, gap = 1<<60, 1
+	} else if s.Moves > 6 && s.OneIn(6) { // nor do their last digits
+		gap = 1e9
 	}
 	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
 	for i := range n {

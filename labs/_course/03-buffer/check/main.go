@@ -60,8 +60,18 @@ func play(s *judge.Scene, loose bool, who func(put bool) string) {
 		} else if s.Moves > 1000 { // long enough to fill and empty it many times, from anywhere in a ring
 			return newPipe(s, 40, loose)
 		}
-		return newPipe(s, judge.Pick(s, 1, 1, 2, 2, 3, 5), loose)
+		size := judge.Pick(s, 1, 1, 2, 2, 3, 5)
+		if !loose && s.OneIn(3) {
+			size = s.Size(size, 34)
+		}
+		return newPipe(s, size, loose)
 	})
+	if p := pipes[0]; p.size > 5 && !s.Large && !s.Lasting { // start a little below where it, or a ring that doubles, is full
+		for range min(judge.Pick(s, p.size, p.size, 8, 16), p.size) - s.Between(1, 3) {
+			s.Do("ann", p.call(true))
+		}
+		s.Settle()
+	}
 	s.Play(func() {
 		p, most := judge.Pick(s, pipes...), max(s.Cast-1, 1) // waiters, so that someone is left to free them
 		put := p.gets-p.puts >= most || p.puts-p.gets < p.size+most && s.Lean()
@@ -95,7 +105,13 @@ func capacity(s *judge.Scene) {
 		}
 		s.Settle()
 	}
-	const size = 1100
+	const middling, room = 128, 1000 // for semaphores, of which each slot may have its own
+	before := s.Semaphores()
+	tides(newPipe(s, middling, false))
+	size := 1100
+	if perSlot := (s.Semaphores() - before) / middling; perSlot > 0 {
+		size = room / perSlot
+	}
 	p = newPipe(s, size, false)
 	for i := range 2 * s.Between(1, 9) { // so that a ring does not start at its start
 		s.Do("ann", p.call(i%2 == 0))
@@ -106,7 +122,6 @@ func capacity(s *judge.Scene) {
 		}
 		s.Settle()
 	}
-	tides(newPipe(s, 150, false))
 }
 
 // tides fills and empties a buffer by fits and starts, so that it is at each level with its items anywhere in a ring.

@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	barrier "lab"
@@ -16,23 +17,31 @@ func main() {
 		"pair": judge.Generated(func(s *judge.Scene) { play(s, 2, s.Moves) }),
 		"rounds": judge.Generated(func(s *judge.Scene) {
 			if s.Large {
-				s.Moves, s.Pace = 3*s.Many, judge.Rush
-				play(s, s.Many, 3)
-				for n := 8; s.Swells && n <= 32; n *= 2 { // sizes that leave no remainder
-					s.Moves = 2 * n
-					play(s, n, 2)
-				}
+				large(s)
 			} else if s.Lasting {
 				moves := s.Moves
-				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}} {
+				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}, {20, 6400 / moves}} {
 					s.Moves = moves * part.tenths / 10
-					play(s, part.n, s.Moves)
+					play(s, part.n, math.MaxInt)
 				}
 			} else {
 				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
 			}
 		}),
 	})
+}
+
+// large has many go through some rounds, and then groups of the sizes around 8, 16 and 32.
+func large(s *judge.Scene) {
+	sweeps := s.Swells
+	s.Moves, s.Pace, s.Swells = 3*s.Many, judge.Rush, false
+	play(s, s.Many, 3)
+	for around := 8; sweeps && around <= 32; around *= 2 {
+		for n := around - 1; n <= around+2; n++ {
+			s.Moves = 2 * n
+			play(s, n, 2)
+		}
+	}
 }
 
 type group struct {

@@ -116,7 +116,7 @@ func sharing(s *judge.Scene) {
 	// A few readers go in again and again, for the kernel has room for no more processes.
 	l := newLock(s, 2)
 	var ends []*judge.Call
-	for i := range 3 * s.Many {
+	for i := range 1100 {
 		start, end := l.visit(true)
 		s.Do(judge.Name(i%3), start)
 		ends = append(ends, end)
@@ -138,6 +138,9 @@ func sharing(s *judge.Scene) {
 			s.Do(judge.Name(i), start)
 			ends = append(ends, end)
 		}
+		s.Settle()
+		start, last := l.visit(false) // who must not split them
+		s.Do("latecomer", start, last)
 		s.Settle()
 		s.Do("writer", end)
 		s.Settle()

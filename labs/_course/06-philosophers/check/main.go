@@ -23,7 +23,7 @@ func main() {
 				s.Moves, s.Pace = 400, judge.Bursts
 				wander(s, s.Between(9, 20), true)
 			} else {
-				wander(s, s.Between(4, 7), true)
+				wander(s, s.Size(s.Between(4, 7), 258), true)
 			}
 		}),
 	})
@@ -40,8 +40,12 @@ type seat struct {
 
 func lay(s *judge.Scene, prefix string, n int, parallel bool) (seats []*seat) {
 	t, watch := philosophers.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), table{seats: n, parallel: parallel})
-	for i := range n {
-		seats = append(seats, &seat{scene: s, table: t, watch: watch, who: fmt.Sprint(prefix, i), number: i})
+	from, guests := 0, n
+	if n > 7 && !s.Large { // only a few come, to where the table closes or a word of bits ends
+		from, guests = judge.Pick(s, n, n, 32*s.Intn(n/32+1)+n)-3, 6
+	}
+	for i := from; i < from+guests; i++ {
+		seats = append(seats, &seat{scene: s, table: t, watch: watch, who: fmt.Sprint(prefix, i%n), number: i % n})
 	}
 	return seats
 }
@@ -61,7 +65,14 @@ func wander(s *judge.Scene, n int, parallel bool) {
 	if n <= 5 && !s.Lasting && s.OneIn(3) {
 		seats = append(seats, lay(s, "guest", min(n, 8-n), parallel)...)
 	} else {
-		s.Meanwhile(func() { lay(s, "guest", n, parallel) })
+		s.Meanwhile(func() { lay(s, "guest", min(n, 7), parallel) })
+	}
+	if n > 7 && !s.Large { // every second one eats, and then the others come
+		first := s.Intn(len(seats))
+		for _, i := range []int{0, 2, 4, 1, 3, 5} {
+			seats[(first+i)%len(seats)].next()
+			s.Settle()
+		}
 	}
 	s.Play(func() {
 		p := judge.Pick(s, seats...)

@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"strconv"
 
 	barber "lab"
 
@@ -73,9 +74,9 @@ func play(s *judge.Scene, inOrder bool, chairs ...int) {
 		case full || p.serves <= p.visits && !s.Lean() && !s.OneIn(4):
 			p.serve(s, s.OneIn(2*int(s.Pace)))
 		case s.Lasting:
-			p.visit(s, who, fmt.Sprint("no. ", s.Intn(1000)))
+			p.visit(s, who, "no. "+strconv.Itoa(s.Intn(1000)))
 		case namesakes:
-			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", ""))
+			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", "", "Lee"+s.Oddity()+"Kim"))
 		default:
 			p.visit(s, who, who)
 		}

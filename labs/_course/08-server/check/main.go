@@ -20,8 +20,15 @@ func main() {
 			s.Pace = max(s.Pace, judge.Pairs)
 			play(s, trouble{})
 		}),
-		"busy":  judge.Generated(busy),
-		"stray": judge.Generated(func(s *judge.Scene) { play(s, trouble{slow: true, stray: true, inOrder: s.OneIn(2)}) }),
+		"busy": judge.Generated(busy),
+		"stray": judge.Generated(func(s *judge.Scene) {
+			if s.Large {
+				play(s, trouble{stray: true, inOrder: true})
+				pester(s)
+			} else {
+				play(s, trouble{slow: true, stray: true, inOrder: s.OneIn(2)})
+			}
+		}),
 	})
 }
 
@@ -65,6 +72,28 @@ type name string
 
 func (n name) String() string { return string(n) }
 
+func (v *service) disturb(s *judge.Scene, who string) {
+	p := s.Process(who)
+	s.Do("stranger", v.watch.Plain("sys.Wakeup", func() { sys.Wakeup(p) }, name(who)))
+}
+
+// pester wakes a client in one long wait many times, and then the server.
+func pester(s *judge.Scene) {
+	v := start(s, "server", true)
+	often := func(who string) {
+		for range s.Many {
+			s.Settle()
+			v.disturb(s, who)
+		}
+	}
+	v.call(s, "ann")
+	often("ann")
+	v.serve(s, false)
+	v.serve(s, false)
+	often(v.who)
+	v.call(s, "ann")
+}
+
 func play(s *judge.Scene, t trouble) {
 	who := "server"
 	services := judge.Some(s, func() *service {
@@ -91,9 +120,7 @@ func play(s *judge.Scene, t trouble) {
 			if s.OneIn(int(s.Pace)) {
 				s.Settle()
 			}
-			who := judge.Pick(s, v.who, someone(), someone())
-			p := s.Process(who)
-			s.Do("stranger", v.watch.Plain("sys.Wakeup", func() { sys.Wakeup(p) }, name(who)))
+			v.disturb(s, judge.Pick(s, v.who, someone(), someone()))
 		}
 	}, func() bool {
 		for _, v := range services {

@@ -2,7 +2,7 @@
 package main
 
 import (
-	"fmt"
+	"strconv"
 	"strings"
 
 	mailbox "lab"
@@ -52,7 +52,8 @@ func someTopics(s *judge.Scene, n int) []string {
 	if long := strings.Repeat("building/floor/", 3); s.Moves > 10 && s.OneIn(6) {
 		return []string{long + "a", long + "b", long}[:n]
 	}
-	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a:b", "a", "b:a"})[:n]
+	odd := s.Oddity()
+	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a" + odd + "b", "a", odd + "a"})[:n]
 }
 
 type office struct {
@@ -76,9 +77,9 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 			return receipt{text, ok}
 		}, topic)
 	}
-	text := fmt.Sprint("m", len(letters)+1)
+	text := "m" + strconv.Itoa(len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a\nb", "x,y|z;"), fmt.Sprint("m", len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
+		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a\nb", "x,y|z;"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)
@@ -153,7 +154,7 @@ func (o *office) backlog(n int, topic func(int) string) {
 func flood(s *judge.Scene, closes bool) {
 	for _, topic := range []func(int) string{
 		func(int) string { return "news" },
-		func(i int) string { return fmt.Sprint("topic ", i) },
+		func(i int) string { return "topic " + strconv.Itoa(i) },
 	} {
 		o := newOffice(s)
 		o.backlog(s.Many, topic)

@@ -23,7 +23,7 @@ type receipt struct {
 	ok   bool
 }
 
-func (r receipt) String() string { return strconv.Quote(r.text) + ", " + strconv.FormatBool(r.ok) }
+func (r receipt) String() string { return judge.Quote(r.text) + ", " + strconv.FormatBool(r.ok) }
 
 const done judge.Stage = 1
 

@@ -43,10 +43,15 @@ func (c *cond) String() string { return c.name }
 
 func newRoom(s *judge.Scene, conds int) *room {
 	r := &room{Monitor: monitor.New(), watch: judge.Watch(s, "New()", rules{})}
-	for i := range conds {
-		r.conds = append(r.conds, &cond{Cond: r.NewCond(), name: fmt.Sprint("c", i+1)})
+	for range conds {
+		r.addCond()
 	}
 	return r
+}
+
+func (r *room) addCond() {
+	c := r.NewCond()
+	r.conds = append(r.conds, &cond{Cond: c, name: fmt.Sprint("c", len(r.conds)+1)})
 }
 
 func (r *room) enter() *judge.Call { return r.watch.Plain("Enter", r.Enter) }
@@ -87,7 +92,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 			return
 		}
 		if !s.Lasting && s.Cast < 6 && s.OneIn(20) {
-			s.Do("clerk", r.watch.Plain("NewCond", func() { r.NewCond() }))
+			s.Do("clerk", r.watch.Plain("NewCond", r.addCond))
 		}
 		c := judge.Pick(s, r.conds...)
 		if !s.Idle(who) && (s.Pace == judge.Settled || s.Moves > 20) { // they all wait
@@ -136,15 +141,24 @@ func broadcast(s *judge.Scene) {
 			} else {
 				s.Do("waker", r.enter(), r.call("Signal", c), r.leave())
 			}
-		}, nil)
-		s.Do("waker", r.enter(), r.call("Broadcast", r.conds[0]), r.leave())
+		}, func() bool {
+			waited := r.conds[0].waiters > 0
+			if waited {
+				s.Do("waker", r.enter(), r.call("Broadcast", r.conds[0]), r.leave())
+			}
+			return waited
+		})
 		return
 	}
 	// Many wait on one condition, and then each on its own.
-	r := newRoom(s, s.Many)
-	for _, conds := range [][]*cond{r.conds[:1], r.conds} {
+	r := newRoom(s, 256+4)
+	for _, conds := range [][]*cond{r.conds[:1], r.conds[:s.Many]} {
 		for i := range s.Many {
 			s.Do(judge.Name(i), r.enter(), r.call("Wait", conds[i%len(conds)]), r.leave())
+		}
+		s.Settle()
+		for _, c := range r.conds[256:] { // which a byte cannot tell from the first
+			s.Do("waker", r.enter(), r.call("Signal", c), r.leave())
 		}
 		s.Settle()
 		for i, c := range conds {

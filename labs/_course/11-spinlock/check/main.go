@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"sync/atomic"
+	"time"
 
 	"pvos/arch/riscv64"
 	"pvos/labs/judge"
@@ -12,7 +13,7 @@ import (
 
 func main() {
 	judge.Main(judge.Scenarios{
-		"tsl": tsl, "exclusion": exclusion, "pause": pause, "kernel": judge.Load, "harts": judge.Load,
+		"tsl": tsl, "exclusion": exclusion, "pause": pause, "kernel": func() { patience(); judge.Load() }, "harts": judge.Load,
 		"explore": script.TwoSemaphores, // for `pvos explore -harts 2`
 	})
 }
@@ -68,31 +69,53 @@ func exclusion() {
 	judge.Require(counter == 6 && x == 0, "after 6 critical sections the counter is %d, and the lock's word %d", counter, x)
 }
 
-// patience is how many pauses end at once. A lock must not give up after some number of attempts.
-const patience = 300
-
 func pause() {
-	var x uint32
-	var freed atomic.Bool
-	goOn, pauses := sys.CreateSem("pause", 0), 0
-	riscv64.Lock(&x, yield)
-	p := judge.Spawn(hart(1), func() {
-		riscv64.Lock(&x, func(word *uint32) {
-			judge.Require(word == &x, "pause was given another word than the lock's")
-			if pauses++; pauses > patience && !freed.Load() {
-				goOn.Wait()
-			}
+	const atOnce = 2 // pauses that do not block
+	var words [2]uint32
+	var freed [2]atomic.Bool
+	var waiters [2]sys.Process
+	goOn := [2]sys.Sem{sys.CreateSem("pause", 0), sys.CreateSem("other pause", 0)}
+	for i := range words {
+		x, pauses := &words[i], 0
+		riscv64.Lock(x, yield)
+		waiters[i] = judge.Spawn(hart(i+1), func() {
+			riscv64.Lock(x, func(word *uint32) {
+				judge.Require(word == x, "pause was given another word than the lock's")
+				if pauses++; pauses > atOnce && !freed[i].Load() {
+					goOn[i].Wait()
+				}
+			})
 		})
-	})
-	for range 3 {
-		judge.Require(!judge.Spins(), "Lock goes round and round, and does not call pause")
-		judge.Require(!judge.Done(p), "Lock returned while the lock was held")
-		word := atomic.LoadUint32(&x)
-		judge.Require(word == 1, "the word of a held lock is %d, and should be 1", word)
-		goOn.Signal()
+		for range 3 {
+			judge.Require(!judge.Spins(), "Lock goes round and round, and does not call pause")
+			judge.Require(!judge.Done(waiters[i]), "Lock returned while the lock was held")
+			word := atomic.LoadUint32(x)
+			judge.Require(word == 1, "the word of a held lock is %d, and should be 1", word)
+			goOn[i].Signal()
+		}
 	}
-	judge.Spins()
+	for _, i := range []int{1, 0} {
+		judge.Spins()
+		riscv64.Unlock(&words[i])
+		freed[i].Store(true)
+		goOn[i].Signal()
+		judge.Spins()
+		judge.Require(judge.Done(waiters[i]), "of two locks with a waiter each, the one that was awaited last is free, and its waiter waits on")
+	}
+}
+
+// patience has a waiter make 100,000 pauses, or as many as it can in 30 million instructions.
+func patience() {
+	var x uint32
+	var pauses atomic.Int64
+	riscv64.Lock(&x, yield)
+	p := judge.Spawn(hart(1), func() { riscv64.Lock(&x, func(*uint32) { pauses.Add(1) }) })
+	for looks := 0; looks < 15 && pauses.Load() < 100_000; looks++ {
+		before := pauses.Load()
+		sys.Delay(2 * time.Millisecond)
+		judge.Require(!judge.Done(p), "after %d pauses, Lock returned while the lock was held", pauses.Load())
+		judge.Require(pauses.Load() > before, "after %d pauses, Lock goes round and round, and does not call pause", before)
+	}
 	riscv64.Unlock(&x)
-	freed.Store(true)
-	goOn.Signal()
+	judge.Join()
 }

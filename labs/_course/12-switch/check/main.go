@@ -63,7 +63,9 @@ func preempt(processes int, kept func(before, after *registers)) {
 				for n := range 32 { // so that every bit counts, and no earlier value will do
 					before.x[n], before.f[n] = ^before.x[n]+round<<8, ^before.f[n]+round<<8
 				}
-				before.fcsr = round%5<<5 | round*7%32 // a rounding mode, and flags
+				if before.fcsr = round%5<<5 | round*7%32; round%3 == 0 { // a rounding mode and flags, or none
+					before.fcsr = 0
+				}
 				last.Store(id)
 				hold(&before, &after)
 				if last.Load() != id {

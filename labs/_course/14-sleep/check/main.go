@@ -80,12 +80,38 @@ func harts() {
 		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Signal(S))}},
 		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Wakeup(A))}},
 		{nil, []Move{A.Makes(Exit()), B.Makes(Wakeup(A))}},
+		{[]Move{C.Makes(WaitFor(S))}, []Move{A.Makes(Wakeup(C))}},
 	}
-	Play(Sleeps, len(meetings), func(g *Game, i int) {
+	Play(Sleeps, len(meetings)+1, func(g *Game, i int) {
+		if i == len(meetings) {
+			succession()
+			return
+		}
 		g.Do(Main, CreateSem(S, 0))
 		g.Make(meetings[i].first...)
 		g.Meet(meetings[i].then...)
 	})
+}
+
+// succession has a process exit, and another take its TCB, while a wakeup for it is under way.
+func succession() {
+	gate := sys.CreateSem("gate", 0)
+	var heir sys.Process
+	old := judge.Spawn("A", gate.Wait)
+	judge.Rest()
+	judge.Spawn("B", func() { judge.Meet(2, 0); sys.Wakeup(old); judge.Part() })
+	judge.Spawn("C", func() {
+		judge.Meet(2, 0)
+		gate.Signal()
+		old.Join()
+		heir = sys.Spawn("heir", gate.Wait)
+		judge.Part()
+	})
+	judge.Join()
+	_, kept := heir.Bits()
+	judge.Require(!kept, "A exited during B's Wakeup(A), and the wakeup went to the next process in its TCB")
+	gate.Signal()
+	heir.Join()
 }
 
 // load has the collector at work meanwhile, which lends a sleeper a hart to answer its signal.
@@ -97,9 +123,10 @@ func load() {
 	}
 }
 
-// relay wakes a process that waits for a mutex or a semaphore, in turn. That wakeup is for its next sleep.
+// relay wakes a process that waits for a semaphore, a mutex or a channel, in turn. That wakeup is for its next sleep.
 func relay(laps int) {
 	mutex, turn, done := sys.CreateMutex("mutex"), sys.CreateSem("turn", 0), sys.CreateSem("done", 0)
+	channel := make(chan bool)
 	sleeper := judge.Spawn("sleeper", func() {
 		for range laps {
 			turn.Wait()
@@ -107,6 +134,9 @@ func relay(laps int) {
 			done.Signal()
 			mutex.Lock()
 			mutex.Unlock()
+			sys.Sleep()
+			done.Signal()
+			<-channel
 			sys.Sleep()
 			done.Signal()
 		}
@@ -124,6 +154,7 @@ func relay(laps int) {
 			mutex.Lock()
 			wake("a semaphore", turn.Signal)
 			wake("a mutex", mutex.Unlock)
+			wake("a channel", func() { channel <- true })
 		}
 	})
 }

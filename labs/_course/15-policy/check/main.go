@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"pvos/labs/judge"
@@ -34,7 +35,8 @@ func (r reading) read() int { return script.Added(1, int(r), 0) }
 // urgentShare is in percent, of the turns while both kinds were ready.
 func urgentShare() int { return 100 * ofUrgent.read() / max(contested.read(), 1) }
 
-// A race is what came of processes that only yield to each other.
+// A race is what came of processes that only yield to each other. But of two whose
+// names end in ping and pong, each wakes the other and waits.
 type race struct {
 	urgentShare    int
 	turns, longest map[string]int
@@ -50,6 +52,8 @@ func compete(turns int, names []string, late ...string) race {
 	got, waited := make([]int, len(all)), make([]int, len(all))
 	early, later := sys.CreateSem("start", 0), sys.CreateSem("late start", 0)
 	var joined atomic.Bool
+	ping, pong := sys.CreateSem("ping", 0), sys.CreateSem("pong", 0)
+	handOver := func(to, own sys.Sem) func() { return func() { to.Signal(); own.Wait() } }
 	for i, name := range all {
 		judge.Arrive(name, func() {
 			start := early
@@ -57,7 +61,16 @@ func compete(turns int, names []string, late ...string) race {
 				start = later
 			}
 			start.WaitFor(sys.Forever) // until it is deleted, which frees all at once
-			for now := 0; now < first+turns; sys.Yield() {
+			endTurn := sys.Yield
+			if strings.HasSuffix(name, "ping") {
+				endTurn = handOver(pong, ping)
+				defer pong.Signal()
+			} else if strings.HasSuffix(name, "pong") {
+				endTurn = handOver(ping, pong)
+				defer ping.Signal()
+				pong.Wait()
+			}
+			for now := 0; now < first+turns; endTurn() {
 				if now = soFar.read(); now >= first && !joined.Swap(true) {
 					later.Delete()
 				}
@@ -139,6 +152,7 @@ func starvation() {
 	}{
 		{1600, []string{"a", "!x"}, nil}, {1600, slices.Concat(three, crowd("!", 50)), nil},
 		{1200, three, two}, {1200, two, three},
+		{1200, []string{"a", "!ping", "!pong"}, nil}, {1200, []string{"a", "b", "ping", "pong", "!x"}, nil},
 		{12_000, slices.Concat(three, two), nil},
 	} {
 		r := compete(mix.turns, mix.names, mix.late...)
@@ -157,7 +171,7 @@ func equals() {
 			all += r.turns[name]
 		}
 		for _, name := range names {
-			judge.Require(100*r.turns[name]*len(names) >= percent*all, "%s got %d turns, and %v together %d", name, r.turns[name], names, all)
+			judge.Require(100*r.turns[name]*len(names) >= percent*all, "%s got %d turns, and the %d of its kind together %d", name, r.turns[name], len(names), all)
 		}
 	}
 	const most, some = 66, 25
@@ -166,6 +180,7 @@ func equals() {
 	even(compete(1600, ordinary), most, ordinary...) // on three used TCBs and two new ones
 	even(compete(4000, []string{"!x", "a", "b", "c"}), most, "a", "b", "c")
 	even(compete(4000, append(many, "!x")), some, many...) // each has few turns
+	even(compete(1600, crowd("r", 80)), some, crowd("r", 80)...)
 	even(compete(1200, urgent[:3], urgent[3]), most, urgent...)
 	even(compete(1200, ordinary[:2], ordinary[2]), most, ordinary[:3]...)
 	even(compete(1200, []string{"!x", "a", "b"}, "!y"), most, "!x", "!y")

@@ -11,7 +11,7 @@ import (
 
 // The rules are Lock and Unlock in labs/judge/script/calls.go, and effective in model.go beside it.
 func main() {
-	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": func() { long(); wide() }})
+	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": func() { long(); wide(); hoard() }})
 }
 
 // prepare makes some mutexes, and gives the processes from A on their priorities.
@@ -180,6 +180,11 @@ func cycle() {
 		g.Do(A, Pick(g, Lock, LockFor)(n-1))
 		g.Do(I, SetPriority(20), LockFor(Object(g.IntN(int(n)))))
 		g.Elapse()
+		if i%2 == 1 { // a chain that leads into it
+			g.Do(Main, CreateMutex(n))
+			g.Do(G, Lock(n), Lock(S))
+			g.Do(H, SetPriority(25), Lock(n))
+		}
 		g.Do(Main, Delete(S))
 		unwind(g)
 	})
@@ -191,6 +196,7 @@ func harts() {
 		{nil, []Move{A.Makes(SetPriority(3)), B.Makes(Lock(S))}},
 		{[]Move{C.Makes(Lock(S))}, []Move{A.Makes(Unlock(S)), B.Makes(Lock(S))}},
 		{[]Move{B.Makes(Lock(T))}, []Move{B.Makes(Lock(S)), C.Makes(Lock(T))}},
+		{[]Move{A.Makes(Lock(T)), B.Makes(Lock(S))}, []Move{A.Makes(Unlock(S)), C.Makes(Lock(T))}},
 		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Unlock(S))}},
 		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Delete(S))}},
 	}
@@ -241,19 +247,41 @@ func wide() {
 	m.Lock()
 	var passed []int
 	for i := range waiters {
-		p := judge.Spawn(fmt.Sprint("W", i+1), func() {
+		judge.Queue(fmt.Sprint("W", i+1), func() {
 			sys.SetPriority(i / (waiters - 1)) // the last is urgent
 			m.Lock()
 			passed = append(passed, i+1)
 			m.Unlock()
 		})
-		for p.State() != sys.Waiting && !judge.Done(p) {
-			sys.Yield()
-		}
 	}
 	_, effective := sys.Self().Priority()
 	judge.Require(effective == 1, "the last of %d waiters has priority 1, and the owner runs at %d", waiters, effective)
 	m.Unlock()
 	judge.Join()
 	judge.Require(passed[0] == waiters && slices.IsSorted(passed[1:]), "of %d waiters only the last is urgent, and they got the mutex in the order %v", waiters, passed)
+}
+
+// hoard has one owner of many mutexes, each with a waiter, give them up: the oldest and the newest in turn.
+func hoard() {
+	const held = 50
+	var mutexes []sys.Mutex
+	for i := range held {
+		m := sys.CreateMutex(fmt.Sprint("m", i+1))
+		m.Lock()
+		mutexes = append(mutexes, m)
+	}
+	urgency := func(i int) int { return max(held/2-i, i-held/2+1) } // highest at both ends
+	for i, m := range mutexes {
+		judge.Arrive(fmt.Sprint("W", i+1), func() { sys.SetPriority(urgency(i)); m.Lock(); m.Unlock() })
+	}
+	for step := range held {
+		i := step / 2
+		if step%2 != i%2 {
+			i = held - 1 - i
+		}
+		_, effective := sys.Self().Priority()
+		judge.Require(effective == urgency(i), "the owner of %d mutexes runs at priority %d, though the waiter of m%d has %d", held-step, effective, i+1, urgency(i))
+		mutexes[i].Unlock()
+	}
+	judge.Join()
 }

@@ -77,13 +77,14 @@ func refusals() {
 }
 
 func harts() {
-	const meetings = 9
+	const meetings = 10
 	play(meetings, func(g *Game, i int, x, y, z Object) {
 		pair := func(a, b Call) []Move { return []Move{A.Makes(a), B.Makes(b)} }
 		meeting := [meetings]struct{ first, then []Move }{
 			{nil, pair(await(x, y), ring(x))},
 			{nil, pair(await(x, y), ring(y))},
 			{nil, pair(await(x, y), await(y, x))},
+			{nil, pair(await(x, y), ring(x).Then(ring(y)))},
 			{nil, pair(ring(x), ring(x))},
 			{nil, pair(ring(x), rings(x))},
 			{[]Move{Main.Makes(ring(y))}, pair(await(x, y), await(y, z))},
@@ -101,16 +102,13 @@ func load() {
 	const crowd, rounds = 60, 5
 	var heard [2]atomic.Int32
 	for i := range crowd {
-		p := judge.Spawn(fmt.Sprint("P", i+1), func() {
+		judge.Queue(fmt.Sprint("P", i+1), func() {
 			for range rounds {
 				bell := sys.Await(i%2, 1-i%2)
 				judge.Require(bell == 0 || bell == 1, "Await of bells 0 and 1 returned %d", bell)
 				heard[bell].Add(1)
 			}
 		})
-		for p.State() != sys.Waiting && !judge.Done(p) {
-			sys.Yield()
-		}
 	}
 	runtime.GC()
 	for bell := range 2 {
@@ -161,11 +159,15 @@ func manyRings() {
 
 // everyone has nearly as many processes wait as there can be, so that their PIDs reach past that number.
 func everyone() {
-	const bell, crowd = 3, 295
+	const bell, other, crowd = 3, 7, 294
 	for i := range crowd {
 		judge.Spawn(fmt.Sprint("P", i+1), func() { sys.Await(bell, bell) })
 	}
 	judge.Settle()
+	last := judge.Queue("last", func() { sys.Await(other, other) })
+	sys.Ring(other)
+	judge.Settle()
+	judge.Require(judge.Done(last), "a ring did not go to the one waiter of its bell, who came after %d of another", crowd)
 	for range crowd {
 		sys.Ring(bell)
 	}
@@ -181,10 +183,7 @@ func oneSided() {
 		}
 	})
 	for i := 0; ; i++ {
-		for server.State() != sys.Waiting && !judge.Done(server) {
-			sys.Yield()
-		}
-		if i == requests {
+		if judge.Await(server); i == requests {
 			break
 		}
 		sys.Ring(request)
