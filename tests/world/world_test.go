@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 	"unsafe"
 
 	"pvos/internal/abi"
@@ -54,6 +55,9 @@ func runOn(t *testing.T, img *image.Image, harts int, seed uint64, stdin string,
 	config := qemu.Config{Image: img.Path, Harts: harts, MemMiB: qemu.DefaultMemMiB, Args: []string{name, strconv.Itoa(n)}}
 	var out strings.Builder
 	session := qemu.Session{Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &out, Timeout: harness.Limit}
+	if *soak { // one of its runs takes minutes on a slow host
+		session.Timeout = time.Hour
+	}
 	if seed != unseeded {
 		config.Seed(seed)
 		session.OnFrame = func(m *qemu.Machine, f qemu.Frame) error {
