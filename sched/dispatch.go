@@ -97,6 +97,8 @@ func (h *Hart) requeue(result abi.Result, why abi.EventKind) abi.Result {
 	riscv64.SAVESW(&t.Stateword)
 	if !h.Frame.Whole {
 		t.setResult(result)
+	} else if Checked && !t.Stateword.Whole {
+		riscv64.Panic("SAVESW: the stateword of an interrupted process does not say that it is Whole")
 	}
 	t.lock.Acquire(RankTCB)
 	h.SetPID(None)

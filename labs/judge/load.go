@@ -2,6 +2,7 @@ package judge
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -46,22 +47,38 @@ func Load() {
 }
 
 // Crowd is a scenario for a lab on semaphores: twice, 60 processes join one queue
-// and pass in that order.
+// and pass in that order. Then a few do, again and again, while Go's collector borrows them.
 func Crowd() {
-	const size = 60
 	s := sys.CreateSem("s", 0)
-	for range 2 {
-		var all []sys.Process
-		for i := range size {
-			all = append(all, Queue(fmt.Sprint("P", i+1), s.Wait))
-			Require(!Done(all[i]), "%v passed a semaphore that had no pass, and %d waiters", all[i], i)
-		}
-		for i := range all {
-			count, queue := s.Inspect()
-			Require(count == i-size && slices.Equal(queue, all[i:]),
-				"after %d WAITs and %d SIGNALs, the count is %d, and the queue has %d from %v on", size, i, count, len(queue), queue[:min(len(queue), 4)])
-			s.Signal()
-		}
-		Join()
+	queueUp(s, 60, func() {})
+	queueUp(s, 60, func() {})
+	for round := range 12 {
+		queueUp(s, 6, func() {
+			Spawn("collector", runtime.GC)
+			for range round % 4 {
+				sys.Yield()
+			}
+		})
 	}
+}
+
+// queueUp has processes wait for s, every second one with a distant time limit, and then signals each.
+func queueUp(s sys.Sem, size int, meanwhile func()) {
+	var all []sys.Process
+	for i := range size {
+		wait := s.Wait
+		if i%2 == 0 {
+			wait = func() { Require(s.WaitFor(time.Hour) == nil, "a wait of an hour at most has ended with no pass") }
+		}
+		all = append(all, Queue(fmt.Sprint("P", i+1), wait))
+		Require(!Done(all[i]), "%v passed a semaphore that had no pass, and %d waiters", all[i], i)
+	}
+	meanwhile()
+	for i := range all {
+		count, queue := s.Inspect()
+		Require(count == i-size && slices.Equal(queue, all[i:]),
+			"after %d WAITs and %d SIGNALs, the count is %d, and the queue has %d from %v on", size, i, count, len(queue), queue[:min(len(queue), 4)])
+		s.Signal()
+	}
+	Join()
 }

@@ -35,6 +35,9 @@ func (c Call) Then(next Call) Call {
 // timers, so that is long enough, and is the next timer to come due.
 const soon = time.Microsecond
 
+// never is a limit that no script outlasts.
+const never = time.Hour
+
 func resultOf(err error) Result {
 	switch {
 	case err == nil:
@@ -152,6 +155,11 @@ func Wait(s Object) Call {
 // WaitFor is Wait with a time limit.
 func WaitFor(s Object) Call {
 	return on("WaitFor", s, func(g *Game) Result { return limited(g.sems[s].WaitFor) }, pass(s, aWhile))
+}
+
+// WaitLong is WaitFor with a limit that is not reached.
+func WaitLong(s Object) Call {
+	return on("WaitForAnHour", s, func(g *Game) Result { return resultOf(g.sems[s].WaitFor(never)) }, pass(s, forever))
 }
 
 // TryWait takes only a free pass.
@@ -275,6 +283,11 @@ func Lock(x Object) Call {
 // LockFor is Lock with a time limit.
 func LockFor(x Object) Call {
 	return on("LockFor", x, func(g *Game) Result { return limited(g.mutexes[x].LockFor) }, take(x, aWhile))
+}
+
+// LockLong is LockFor with a limit that is not reached.
+func LockLong(x Object) Call {
+	return on("LockForAnHour", x, func(g *Game) Result { return resultOf(g.mutexes[x].LockFor(never)) }, take(x, forever))
 }
 
 // TryLock takes only a free mutex.

@@ -45,7 +45,7 @@ func Queues() {
 			}
 			g.Do(Main, Signal(T).While(A))
 		}
-		wander(g, 2+i, Wait, Wait, Wait, Signal, Signal, TryWait)
+		wander(g, 2+i, Wait, Wait, WaitLong, Signal, Signal, TryWait)
 	})
 }
 
@@ -71,6 +71,10 @@ func Refusals() {
 func Timeouts() {
 	Play(Semaphores, 16, func(g *Game, i int) {
 		g.Do(Main, CreateSem(S, i%4/3), CreateSem(T, 0))
+		if i%4 == 2 {
+			g.Make(E.Makes(WaitLong(S)), D.Makes(WaitFor(S))) // which must not wait for the longer limit
+			g.Elapse()
+		}
 		for range 1 + i/6 {
 			wander(g, 1+i%6, Wait, WaitFor, WaitFor, WaitFor, Signal)
 			g.Elapse()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -109,10 +110,17 @@ func patience() {
 	var x uint32
 	var pauses atomic.Int64
 	riscv64.Lock(&x, yield)
-	p := judge.Spawn(hart(1), func() { riscv64.Lock(&x, func(*uint32) { pauses.Add(1) }) })
-	for looks := 0; looks < 15 && pauses.Load() < 100_000; looks++ {
+	p := judge.Spawn(hart(1), func() {
+		riscv64.Lock(&x, func(*uint32) {
+			if pauses.Add(1) == 100 {
+				var frames [50]uintptr
+				judge.Require(runtime.Callers(0, frames[:]) < len(frames), "Lock calls itself as it waits, which would overrun the kernel's stack")
+			}
+		})
+	})
+	for looks := 0; looks < 6 && pauses.Load() < 100_000; looks++ {
 		before := pauses.Load()
-		sys.Delay(2 * time.Millisecond)
+		sys.Delay(5 * time.Millisecond)
 		judge.Require(!judge.Done(p), "after %d pauses, Lock returned while the lock was held", pauses.Load())
 		judge.Require(pauses.Load() > before, "after %d pauses, Lock goes round and round, and does not call pause", before)
 	}

@@ -48,14 +48,14 @@ func others() {
 	const ways = 6
 	Play(Sleeps, ways*len(states), func(g *Game, i int) {
 		g.Do(Main, CreateSem(S, 0))
-		g.Do(D, TryWait(S))
+		g.Make(D.Makes(TryWait(S)), A.Makes(TryWait(S)))
 		if i%2 == 1 {
-			g.Do(A, Wakeup(A)) // which B must not inherit
+			g.Do(C, Wakeup(A)) // which B must not inherit
 		}
 		g.Do(A, Exit())
 		g.Do(Main, Wakeup(A), Wakeup(E)) // E never was
 		g.Do(B, states[i/ways]...)
-		g.Do(Main, Wakeup(A))
+		g.Do([]Who{Main, C}[i%2], Wakeup(A))
 		switch i % ways / 2 {
 		case 1:
 			g.Do(C, Wakeup(B))

@@ -103,6 +103,7 @@ func urgent() {
 		{[]string{"a", "b", "c", "d"}, []string{"!x"}},
 		{[]string{"a"}, []string{"!"}},
 		{[]string{"a!", "x!y"}, crowd("!", 3)},
+		{crowd("p", 3), crowd("!", 20)},
 		{crowd("p", 80), []string{"!a long name"}},
 	} {
 		share := compete(1600, slices.Concat(mix.urgent, mix.ordinary)).urgentShare
@@ -151,6 +152,7 @@ func starvation() {
 		names, late []string
 	}{
 		{1600, []string{"a", "!x"}, nil}, {1600, slices.Concat(three, crowd("!", 50)), nil},
+		{1600, slices.Concat(crowd("p", 40), two), nil},
 		{1200, three, two}, {1200, two, three},
 		{1200, []string{"a", "!ping", "!pong"}, nil}, {1200, []string{"a", "b", "ping", "pong", "!x"}, nil},
 		{12_000, slices.Concat(three, two), nil},
@@ -181,6 +183,11 @@ func equals() {
 	even(compete(4000, []string{"!x", "a", "b", "c"}), most, "a", "b", "c")
 	even(compete(4000, append(many, "!x")), some, many...) // each has few turns
 	even(compete(1600, crowd("r", 80)), some, crowd("r", 80)...)
+	even(compete(1600, append(crowd("!r", 50), "a")), some, crowd("!r", 50)...)
+	for _, kind := range []string{"", "!"} { // beside two that wake each other, of whom one is always ready
+		r := compete(1600, []string{kind + "x", kind + "ping", kind + "pong", strings.TrimPrefix("!other", kind)})
+		even(r, some, kind+"x", kind+"ping", kind+"pong")
+	}
 	even(compete(1200, urgent[:3], urgent[3]), most, urgent...)
 	even(compete(1200, ordinary[:2], ordinary[2]), most, ordinary[:3]...)
 	even(compete(1200, []string{"!x", "a", "b"}, "!y"), most, "!x", "!y")

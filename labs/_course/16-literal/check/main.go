@@ -9,5 +9,6 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"queue": script.Queues, "ready": script.TwoSemaphores, "timeout": script.Timeouts, "errors": script.Refusals, "harts": script.OneSemaphore,
+		"load": judge.Crowd,
 	})
 }

@@ -61,7 +61,7 @@ func order() {
 		n := 3 + i%4
 		prepare(g, 1, some(g, n)...)
 		for p := range Who(n) {
-			g.Do(A+p, Lock(S))
+			g.Do(A+p, Pick(g, Lock, Lock, LockLong)(S))
 		}
 		g.Do(A, Unlock(S), Lock(S))
 		unwind(g)
@@ -209,8 +209,9 @@ func harts() {
 }
 
 // long has a priority pass along a chain that is too long for a script, and taken back.
+// Then it closes the chain to a cycle.
 func long() {
-	const links, urgent = 60, 7
+	const links, urgent = 70, 7
 	var mutexes [links]sys.Mutex
 	var owners [links]sys.Process
 	hold := sys.CreateSem("hold", 0)
@@ -219,6 +220,7 @@ func long() {
 		owners[i] = judge.Arrive(fmt.Sprint("P", i+1), func() {
 			if mutexes[i].Lock(); i == 0 {
 				hold.Wait()
+				mutexes[links-2].LockFor(sys.Forever)
 			} else {
 				mutexes[i-1].LockFor(sys.Forever)
 			}
@@ -234,10 +236,16 @@ func long() {
 	want(urgent, "when an urgent process waits at the end of a chain")
 	mutexes[links-1].Delete()
 	want(0, "when the urgent waiter at the end of a chain has gone")
-	for _, m := range mutexes[:links-1] {
+	hold.Signal()
+	judge.Settle()
+	judge.Arrive("urgent", func() { sys.SetPriority(urgent); mutexes[links/2].LockFor(sys.Forever) })
+	_, effective := owners[links-2].Priority()
+	judge.Require(effective == urgent, "when an urgent process waits for a cycle of %d, one on it runs at priority %d, and should at %d", links-1, effective, urgent)
+	mutexes[links-1] = sys.CreateMutex("own")
+	judge.Arrive("latecomer", func() { mutexes[links-1].Lock(); mutexes[links-1].LockFor(sys.Forever) }) // a cycle of one high PID
+	for _, m := range mutexes {
 		m.Delete()
 	}
-	hold.Signal()
 }
 
 // wide has more waiters for one mutex than a script can.

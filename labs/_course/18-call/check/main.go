@@ -45,6 +45,9 @@ func count() {
 
 func wait() {
 	play(32, func(g *Game, i int, x, y, z Object) {
+		for p := A; p <= D && i%4 == 3; p++ { // which gives and costs no place
+			g.Do(p, SetPriority(Pick(g, -3, 0, 5, 9)))
+		}
 		for range 2 + i/2 {
 			if p := g.Anyone(D); p != Main && g.IntN(5) < 3 {
 				g.Do(p, await(Pick(g, x, y, z), Pick(g, x, y, z)))
