@@ -7,6 +7,8 @@
 // not those of Strategy and Scenario, which replay tokens store.
 package abi
 
+import "time"
+
 import "unsafe"
 
 // The sizes of the kernel's tables.
@@ -76,7 +78,7 @@ const (
 	CallContinue // goes on with the wait that returned Interrupted
 	CallGauge    // a Gauge, a hart; its reading
 	CallBegin    // the address of the Window, if there is one; tells the explorer that the program starts here
-	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time. Until the next, no time limit runs out that is as far off as its argument, if any
+	CallSettle   // under the explorer, returns when no other actor can take a step; for one process at a time; see Horizon
 	CallMeet     // harts, ticks; under the explorer of several, see turns.Meet, or with 0 turns.Rest; BadState to be made again
 	CallCase     // how many cases there are; under that explorer the one to run, from 1; else 0
 	NumCalls
@@ -231,3 +233,11 @@ const MainProcess Handle = 1<<slotBits | 1
 
 // SysFutex is Linux's number for the call in which Go's threads wait for each other.
 const SysFutex = 98
+
+// A Horizon is the argument of CallSettle. Until the next such call, no time limit runs out that is
+// as far off. And the explorer then takes what the caller does next to be in no order with what
+// the others did, so that it reports a race between two accesses however far apart they are.
+type Horizon time.Duration
+
+// NoHorizon does neither.
+const NoHorizon Horizon = 0

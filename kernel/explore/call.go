@@ -1,8 +1,6 @@
 package explore
 
 import (
-	"time"
-
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -21,7 +19,7 @@ func Call(h *sched.Hart, a abi.Handle, b uint64, pointer, site abi.Addr, c abi.C
 		return
 	}
 	if c == abi.CallSettle {
-		run.horizon = time.Duration(a)
+		run.horizon = abi.Horizon(a)
 	}
 	// If it is held, it must make the same call again.
 	f := &h.Frame

@@ -1,6 +1,8 @@
 package explore
 
 import (
+	"time"
+
 	"pvos/internal/abi"
 	"pvos/kernel/linux"
 	"pvos/qemu/virt"
@@ -61,7 +63,9 @@ func (a *actor) stall() virt.Time {
 	return max(a.due-max(from, sched.Now()), 0)
 }
 
-func withinHorizon(due virt.Time) bool { return run.horizon == 0 || due < sched.Now().Add(run.horizon) }
+func withinHorizon(due virt.Time) bool {
+	return run.horizon == abi.NoHorizon || due < sched.Now().Add(time.Duration(run.horizon))
+}
 
 func advance(to virt.Time) { sched.Clock.Now = max(sched.Clock.Now, to) }
 

@@ -13,8 +13,6 @@
 package explore
 
 import (
-	"time"
-
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
 	"pvos/kernel/console"
@@ -43,8 +41,7 @@ var run struct {
 	leaps          uint32 // those of them in which the clock leapt
 	called         uint64 // the index, plus 1, of the entry for the call being served
 	futile         int    // steps that spinners have taken since anything changed
-
-	horizon time.Duration // if not 0, a time limit that is so far off does not run out
+	horizon        abi.Horizon
 }
 
 // step is the state of the present step.

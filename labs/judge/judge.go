@@ -104,7 +104,7 @@ func Settle() {
 		pollUntilSettled(spawned)
 		return
 	}
-	explorerSettles()
+	explorerSettles(abi.NoHorizon)
 	p, ok := restless(spawned)
 	Require(!ok, "%v waits by spinning; a process that cannot go on must block", p)
 }
@@ -116,13 +116,13 @@ func Spins() bool {
 		Settle()
 		return false
 	}
-	explorerSettles()
+	explorerSettles(abi.NoHorizon)
 	_, ok := restless(spawned)
 	return ok
 }
 
 // explorerSettles returns when the others wait, or spin.
-func explorerSettles() { ask(abi.CallSettle, 0, 0) }
+func explorerSettles(within abi.Horizon) { ask(abi.CallSettle, int(within), 0) }
 
 func pollUntilSettled(all []sys.Process) {
 	// A process could be woken behind our back, but it would be dispatched, or

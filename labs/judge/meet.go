@@ -39,7 +39,7 @@ func Part() { ask(abi.CallMeet, 0, 0) }
 // and all harts may idle while one waits for Go's runtime.
 func Rest() {
 	for explored() {
-		explorerSettles()
+		explorerSettles(abi.NoHorizon)
 		if _, stirs := restless(spawned); !stirs {
 			return
 		}

@@ -3,6 +3,7 @@ package judge
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"pvos/internal/abi"
 )
@@ -35,9 +36,12 @@ func (s *Scene) Size(usual, most int) int {
 	}
 }
 
-// Oddity returns a little text that code may trip over: what it may take for a separator, or not ASCII.
+// Oddity returns a little text that code may trip over: what it may take for a separator, not ASCII, or long.
 func (s *Scene) Oddity() string {
 	const separators = ":|,;/ .=-_#@\n\t\x00"
+	if s.Moves > 12 && s.OneIn(8) {
+		return strings.Repeat("long", 65)
+	}
 	return Pick(s, separators[s.Intn(len(separators)):][:1], separators[s.Intn(4):][:1], Pick(s, "é", "李", "\xff", "%s"))
 }
 
@@ -54,12 +58,23 @@ func (s *Scene) Lean() bool {
 // Or it calls object once more Meanwhile.
 func Some[T any](s *Scene, object func() T) []T {
 	objects := []T{object()}
-	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(5) {
+	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(5) || s.Lasting && s.Moves < 1000 {
 		objects = append(objects, object())
 	} else {
 		s.Meanwhile(func() { object() })
 	}
 	return objects
+}
+
+// Aside leaves calls waiting all through a Lasting scene, as many others pass. It calls begin, which
+// should give them to processes that are not of the Cast, and returns the function that ends them.
+func (s *Scene) Aside(begin func() (end func())) (end func()) {
+	if !s.Lasting {
+		return func() {}
+	}
+	end = begin()
+	s.Settle()
+	return end
 }
 
 // The explorer is fastest with no more processes than these.
@@ -120,6 +135,7 @@ const (
 // Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
 // gives one to the first process. That is then stalled within its call while the others do many laps.
 // At other times it settles after each move, but holds up the blocked for some moves more.
+// If the scene Swells, a few more moves follow in the end, and wind again.
 func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
 	stalls := s.explored && s.Pace != Settled && !s.laps && !s.Large && !s.Lasting && s.Moves >= 6 && s.OneIn(4)

@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +40,7 @@ type Scene struct {
 	woken     []sys.Sem // to be signalled at the next Settle
 	start     sys.Sem   // if several are, they wait here for each other
 	together  bool
+	shares    bool // a call has made something that others may use from the next lull on
 
 	lock       sync.Mutex // of what follows; under the explorer one process runs at a time
 	log        []Event    // since the last lull
@@ -142,6 +144,10 @@ func (s *Scene) Do(who string, calls ...*Call) {
 	}
 }
 
+// Share is called by a process that has made something for the generator to give to others.
+// Without it, only the student's code puts one process's accesses to memory before another's.
+func (s *Scene) Share() { s.locked(func() { s.shares = true }) }
+
 // Idle reports whether a process has made all the calls that it was given.
 func (s *Scene) Idle(who string) bool {
 	for _, p := range s.processes {
@@ -229,12 +235,16 @@ func (s *Scene) await(bell sys.Sem) bool {
 }
 
 // longWait is the shortest time limit that makes a wait, and not a moment's hesitation.
-const longWait = 100 * time.Millisecond
+const longWait = abi.Horizon(100 * time.Millisecond)
 
 func (s *Scene) quiet() {
 	if s.explored {
 		// Half the time, who waits with a long time limit is seen to wait. The other half, that runs out.
-		ask(abi.CallSettle, int(abi.Mix(s.random+uint64(s.events))%2*uint64(longWait)), 0)
+		explorerSettles([]abi.Horizon{longWait, math.MaxInt64}[abi.Mix(s.random+uint64(s.events))%2])
+		if s.shares {
+			s.shares = false
+			explorerSettles(abi.NoHorizon)
+		}
 		return
 	}
 	var all []sys.Process

@@ -62,7 +62,7 @@ func (p *parser) call(i stepIndex, e abi.Entry, woke bool) {
 		}
 	case abi.CallSettle:
 		for _, other := range p.actors {
-			if other.last != i && other.last != 0 {
+			if other.last != i && other.last != 0 && abi.Horizon(e.Addr) == abi.NoHorizon {
 				s.causes = append(s.causes, other.last)
 			}
 		}

@@ -18,28 +18,48 @@ func main() {
 	})
 }
 
-// orders makes the two calls on each of some Orders, in any order.
+// orders uses some Orders, and sometimes more when those have done.
 func orders(s *judge.Scene) {
-	n := min(s.Moves/2, 20)
+	n, again := min(s.Moves/2, 20), s.Moves > 8 && s.OneIn(4)
 	if s.Large {
-		n, s.Cast = s.Many, s.Many
+		n, s.Cast = s.Many, s.Many+1
 	}
+	secondsFirst := s.Large && !s.Swells
+	s.Swells, s.Lasting = false, false // an Order may keep its semaphore
+	s.Meanwhile(func() { before.NewOrder() })
+	if again {
+		wave(s, 2, false)
+	}
+	wave(s, max(n, 1), secondsFirst)
+}
+
+// wave makes the two calls on each of n Orders, in any order.
+func wave(s *judge.Scene, n int, secondsFirst bool) {
 	var calls []*judge.Call
-	for range max(n, 1) {
+	for i := range n {
 		o, watch := before.NewOrder(), judge.Watch(s, "NewOrder()", order{})
-		for _, c := range []*judge.Call{
-			watch.Call("First", func(c *judge.Call) any { o.First(func() { c.Callback("a", nil) }); return nil }),
-			watch.Call("Second", func(c *judge.Call) any { o.Second(func() { c.Callback("b", nil) }); return nil }),
-		} {
+		first := watch.Call("First", func(c *judge.Call) any { o.First(func() { c.Callback("a", nil) }); return nil })
+		second := watch.Call("Second", func(c *judge.Call) any { o.Second(func() { c.Callback("b", nil) }); return nil })
+		if secondsFirst {
+			calls = slices.Insert(calls, i, second, first)
+			continue
+		}
+		for _, c := range []*judge.Call{first, second} {
 			calls = slices.Insert(calls, s.Intn(len(calls)+1), c.Slow(s.OneIn(3)))
 		}
 	}
-	s.Meanwhile(func() { before.NewOrder() })
-	s.Moves, s.Lasting = len(calls), false // an Order may keep its semaphore
+	s.Moves = len(calls)
 	s.Play(func() {
 		s.Do(s.Anyone(), calls[0])
 		calls = calls[1:]
 	}, nil)
+}
+
+// leaveWaiting has one side come to a Rendezvous. The other comes when end is called.
+func leaveWaiting(s *judge.Scene) (end func()) {
+	r, watch := before.NewRendezvous(), judge.Watch(s, "NewRendezvous()", rendezvous{})
+	s.Do("idler", watch.Plain("Left", r.Left))
+	return func() { s.Do("ann", watch.Plain("Right", r.Right)) }
 }
 
 // meetings has pairs of processes meet, at most so many times each.
@@ -60,6 +80,7 @@ func meetings(s *judge.Scene, most int) {
 	for judge.Some(s, pair); s.Large && len(sides) < s.Many; {
 		pair()
 	}
+	defer s.Aside(func() func() { return leaveWaiting(s) })()
 	come := func(p *side) {
 		p.calls++
 		s.Do(p.who, p.call())

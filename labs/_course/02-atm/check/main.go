@@ -56,9 +56,17 @@ func apart(s *judge.Scene) {
 			s.Do("ben", b.call("Transfer", operation{accounts: []int{i, i + 1}, amount: 10}))
 		}
 		s.Settle()
-		for i := 1; i < s.Many; i++ { // and then all are slow at once
+		for i := 1; i < s.Many; i++ { // and then all are slow at once, while the bank grows
 			s.Do(judge.Name(i), b.call("Withdraw", operation{accounts: []int{i}, amount: 10}).Slow(true))
 		}
+		s.Settle()
+		for i := range 2 * s.Many {
+			b.openMore(number(-1000 - i))
+		}
+		for s.Settle(); s.Release(); {
+		}
+		s.Settle()
+		b.audit()
 		return
 	}
 	b := open(s, s.Between(2, 5), 100, true)
@@ -112,11 +120,19 @@ func open(s *judge.Scene, n, least int, apart bool) *branch {
 
 // play ends with a look at every balance.
 func (b *branch) play(move func()) {
-	if !b.Lasting && b.OneIn(8) { // an account is opened meanwhile
-		const fresh = 555
-		b.Do("clerk", b.watch.Plain("Open", func() { atm.Open(fresh, 0) }, number(fresh), 0).With(operation{}))
+	if !b.Lasting && b.OneIn(8) {
+		b.openMore(555)
 	}
 	b.Play(move, nil)
+	b.audit()
+}
+
+// openMore has an account opened meanwhile, which nobody uses.
+func (b *branch) openMore(n number) {
+	b.Do("clerk", b.watch.Plain("Open", func() { atm.Open(int(n), 0) }, n, 0).With(operation{}))
+}
+
+func (b *branch) audit() {
 	for i := range b.accounts {
 		b.Do("ann", b.call("Balance", operation{accounts: []int{i}}))
 	}

@@ -72,6 +72,11 @@ func play(s *judge.Scene, loose bool, who func(put bool) string) {
 		}
 		s.Settle()
 	}
+	defer s.Aside(func() func() {
+		p := newPipe(s, 1, loose)
+		s.Do("idler", p.call(false))
+		return func() { s.Do(who(true), p.call(true)) }
+	})()
 	s.Play(func() {
 		p, most := judge.Pick(s, pipes...), max(s.Cast-1, 1) // waiters, so that someone is left to free them
 		put := p.gets-p.puts >= most || p.puts-p.gets < p.size+most && s.Lean()
@@ -117,18 +122,21 @@ func capacity(s *judge.Scene) {
 		s.Do("ann", p.call(i%2 == 0))
 	}
 	for round := range 4 {
-		for range size + 1 {
-			s.Do(judge.Name(round%2), p.call(round%2 == 0))
+		for i := range size + 1 {
+			if s.Do(judge.Name(round%2), p.call(round%2 == 0)); i == 0 { // which frees the one too many of the last round
+				s.Settle()
+			}
 		}
 		s.Settle()
 	}
 }
 
 // tides fills and empties a buffer by fits and starts, so that it is at each level with its items anywhere in a ring.
+// Its process uses no other buffer, so what the buffers share shows as a race.
 func tides(p *pipe) {
 	for _, goal := range []int{40, 0, p.size, 0, 70, 0} {
 		for held := p.puts - p.gets; held != goal; held = p.puts - p.gets {
-			p.Do("ann", p.call(held == 0 || held < p.size && (held < goal) == (p.Intn(8) < 5)))
+			p.Do("stranger", p.call(held == 0 || held < p.size && (held < goal) == (p.Intn(8) < 5)))
 		}
 		p.Settle()
 	}

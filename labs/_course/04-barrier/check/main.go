@@ -19,6 +19,9 @@ func main() {
 			if s.Large {
 				large(s)
 			} else if s.Lasting {
+				idle := newGroup(s, 2, 0)
+				s.Do("idler", idle.watch.Plain("Wait", idle.Wait).With(0))
+				defer s.Do("ann", idle.watch.Plain("Wait", idle.Wait).With(0))
 				moves := s.Moves
 				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}, {20, 6400 / moves}} {
 					s.Moves = moves * part.tenths / 10
@@ -33,13 +36,14 @@ func main() {
 
 // large has many go through some rounds, and then groups of the sizes around 8, 16 and 32.
 func large(s *judge.Scene) {
+	const room = 1400 // for semaphores, since none of the barriers is ever deleted
 	sweeps := s.Swells
 	s.Moves, s.Pace, s.Swells = 3*s.Many, judge.Rush, false
 	play(s, s.Many, 3)
 	for around := 8; sweeps && around <= 32; around *= 2 {
-		for n := around - 1; n <= around+2; n++ {
+		for n := around - 1; n <= around+2 && s.Semaphores() < room; n++ {
 			s.Moves = 2 * n
-			play(s, n, 2)
+			playFrom(s, s.Many, n, 2) // with other processes, so what the barriers share shows as a race
 		}
 	}
 }
@@ -51,15 +55,21 @@ type group struct {
 	calls []int // how many each has been given
 }
 
+func newGroup(s *judge.Scene, n, first int) *group {
+	return &group{barrier.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), rounds{n: n}), first, make([]int, n)}
+}
+
 // play has n processes go through at most so many rounds. A second barrier has
 // processes of its own.
-func play(s *judge.Scene, n, most int) {
-	first := 0
+func play(s *judge.Scene, n, most int) { playFrom(s, 0, n, most) }
+
+func playFrom(s *judge.Scene, from, n, most int) {
+	first := from
 	groups := judge.Some(s, func() *group {
-		if first > 0 {
-			n = min(s.Between(2, 3), 8-first)
+		if first > from {
+			n = min(s.Between(2, 3), max(8-first, first/10))
 		}
-		g := &group{barrier.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), rounds{n: n}), first, make([]int, n)}
+		g := newGroup(s, n, first)
 		first += n
 		return g
 	})

@@ -70,6 +70,15 @@ func ranks(s *judge.Scene, rule int) {
 
 func play(s *judge.Scene, rule int) {
 	locks := judge.Some(s, func() lock { return newLock(s, rule) })
+	defer s.Aside(func() func() {
+		l := newLock(s, rule)
+		start, end := l.visit(true)
+		s.Do("stayer", start)
+		s.Settle()
+		start, last := l.visit(false)
+		s.Do("idler", start, last)
+		return func() { s.Do("stayer", end) }
+	})()
 	ends := make([]*judge.Call, s.Cast)           // of those who stay
 	inRuns := rule > 2 && (s.Large || s.OneIn(3)) // of one kind, to press on one of the other
 	leave := func(anyway bool) bool {
@@ -116,11 +125,14 @@ func sharing(s *judge.Scene) {
 	// A few readers go in again and again, for the kernel has room for no more processes.
 	l := newLock(s, 2)
 	var ends []*judge.Call
-	for i := range 1100 {
+	for i := range 1024 { // which a byte takes for none
 		start, end := l.visit(true)
 		s.Do(judge.Name(i%3), start)
 		ends = append(ends, end)
 	}
+	s.Settle()
+	start, end := l.visit(false)
+	s.Do("writer", start, end)
 	s.Settle()
 	for i, end := range ends {
 		s.Do(judge.Name(i%3), end)

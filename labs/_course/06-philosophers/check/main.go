@@ -20,6 +20,7 @@ func main() {
 		"parallel": judge.Generated(func(s *judge.Scene) {
 			if s.Large {
 				banquet(s)
+				siege(s)
 				s.Moves, s.Pace = 400, judge.Bursts
 				wander(s, s.Between(9, 20), true)
 			} else {
@@ -64,13 +65,15 @@ func wander(s *judge.Scene, n int, parallel bool) {
 	seats := lay(s, "seat", n, parallel)
 	if n <= 5 && !s.Lasting && s.OneIn(3) {
 		seats = append(seats, lay(s, "guest", min(n, 8-n), parallel)...)
+	} else if n > 7 && !s.Large {
+		seats = append(seats, lay(s, "guest", 2, parallel)...)
 	} else {
 		s.Meanwhile(func() { lay(s, "guest", min(n, 7), parallel) })
 	}
 	if n > 7 && !s.Large { // every second one eats, and then the others come
-		first := s.Intn(len(seats))
+		first := s.Intn(6)
 		for _, i := range []int{0, 2, 4, 1, 3, 5} {
-			seats[(first+i)%len(seats)].next()
+			seats[(first+i)%6].next()
 			s.Settle()
 		}
 	}
@@ -117,4 +120,27 @@ func banquet(s *judge.Scene) {
 		p.next()
 		p.next()
 	}
+}
+
+// siege has one wait while its neighbours take many meals that overlap, if the table lets them. Then all eat again.
+func siege(s *judge.Scene) {
+	seats := lay(s, "seat", 5, true)
+	for _, i := range []int{0, 1} {
+		seats[i].next()
+		s.Settle()
+	}
+	for meal := 0; meal < 40 && s.Idle("seat0") && s.Idle("seat2"); meal++ {
+		seats[2-meal%2*2].next()
+		s.Settle()
+		seats[meal%2*2].next()
+		s.Settle()
+	}
+	for _, p := range seats {
+		if p.hungry {
+			p.next()
+		}
+		p.next()
+		p.next()
+	}
+	s.Settle()
 }

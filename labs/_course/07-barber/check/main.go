@@ -67,15 +67,21 @@ func play(s *judge.Scene, inOrder bool, chairs ...int) {
 	if !s.Large {
 		s.Cast = min(s.Cast, 6)
 	}
+	defer s.Aside(func() func() {
+		p := open(s, "barber3", 2, inOrder)
+		p.visit(s, "idler", "Lee")
+		p.visit(s, "idler2", "Kim")
+		return func() { p.serve(s, false); p.serve(s, false) }
+	})()
 	namesakes := s.OneIn(3)
 	s.Play(func() {
 		p, who := judge.Pick(s, salons...), s.Anyone()
 		switch full := p.visits-p.serves >= s.Cast; {
 		case full || p.serves <= p.visits && !s.Lean() && !s.OneIn(4):
 			p.serve(s, s.OneIn(2*int(s.Pace)))
-		case s.Lasting:
+		case s.Lasting && s.OneIn(2):
 			p.visit(s, who, "no. "+strconv.Itoa(s.Intn(1000)))
-		case namesakes:
+		case namesakes || s.Lasting:
 			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", "", "Lee"+s.Oddity()+"Kim"))
 		default:
 			p.visit(s, who, who)

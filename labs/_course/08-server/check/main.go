@@ -77,7 +77,7 @@ func (v *service) disturb(s *judge.Scene, who string) {
 	s.Do("stranger", v.watch.Plain("sys.Wakeup", func() { sys.Wakeup(p) }, name(who)))
 }
 
-// pester wakes a client in one long wait many times, and then the server.
+// pester wakes the first of two clients many times in one wait, and then the server.
 func pester(s *judge.Scene) {
 	v := start(s, "server", true)
 	often := func(who string) {
@@ -87,9 +87,12 @@ func pester(s *judge.Scene) {
 		}
 	}
 	v.call(s, "ann")
+	s.Settle()
+	v.call(s, "ben")
 	often("ann")
-	v.serve(s, false)
-	v.serve(s, false)
+	for range 3 {
+		v.serve(s, false)
+	}
 	often(v.who)
 	v.call(s, "ann")
 }
@@ -109,6 +112,11 @@ func play(s *judge.Scene, t trouble) {
 		client = func() string { return judge.Pick(s, "client", "client#2") }
 		someone = client
 	}
+	defer s.Aside(func() func() {
+		v := start(s, "server3", t.inOrder)
+		v.call(s, "idler")
+		return func() { v.serve(s, false) }
+	})()
 	s.Play(func() {
 		v := judge.Pick(s, services...)
 		if v.calls-v.serves > s.Cast || v.serves <= v.calls && !s.Lean() {

@@ -53,7 +53,7 @@ func someTopics(s *judge.Scene, n int) []string {
 		return []string{long + "a", long + "b", long}[:n]
 	}
 	odd := s.Oddity()
-	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"a" + odd + "b", "a", odd + "a"})[:n]
+	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"Aa", "BB", "aA"}, []string{"a" + odd + "b", "a", odd + "a"})[:n]
 }
 
 type office struct {
@@ -79,7 +79,7 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 	}
 	text := "m" + strconv.Itoa(len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a\nb", "x,y|z;"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
+		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a"+o.Oddity()+"b", "x,y|z;"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)
@@ -102,6 +102,11 @@ func play(s *judge.Scene, topics []string, closes bool, who func(sends bool) str
 			lines = append(lines, &line{office: o, topic: topic})
 		}
 	}
+	defer s.Aside(func() func() { // a message lies in one quiet topic, and a receiver waits for another
+		o := lines[0].office
+		s.Do("idler", o.call(true, "old"), o.call(false, "rare"))
+		return func() { s.Do("ann", o.call(false, "old"), o.call(true, "rare")) }
+	})()
 	waiting := 0
 	do := func(l *line, sends bool) {
 		waiting -= max(-l.backlog, 0)

@@ -54,6 +54,10 @@ func (r *room) addCond() {
 	r.conds = append(r.conds, &cond{Cond: c, name: fmt.Sprint("c", len(r.conds)+1)})
 }
 
+func (r *room) newCond(s *judge.Scene) *judge.Call {
+	return r.watch.Plain("NewCond", func() { r.addCond(); s.Share() })
+}
+
 func (r *room) enter() *judge.Call { return r.watch.Plain("Enter", r.Enter) }
 func (r *room) leave() *judge.Call { return r.watch.Plain("Leave", r.Leave) }
 
@@ -73,6 +77,12 @@ func (r *room) call(op string, c *cond) *judge.Call {
 func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 	rooms := judge.Some(s, func() *room { return newRoom(s, conds) })
 	relays := !lone && s.Moves <= 30 && s.OneIn(2) // each wakes the next, and waits
+	defer s.Aside(func() func() {
+		r := rooms[0]
+		c := &cond{Cond: r.NewCond(), name: "rare"}
+		s.Do("idler", r.enter(), r.call("Wait", c), r.leave())
+		return func() { s.Do("waker", r.enter(), r.call("Signal", c), r.leave()) }
+	})()
 	var stayer string
 	var leave *judge.Call
 	letOut := func() bool {
@@ -92,7 +102,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 			return
 		}
 		if !s.Lasting && s.Cast < 6 && s.OneIn(20) {
-			s.Do("clerk", r.watch.Plain("NewCond", r.addCond))
+			s.Do("clerk", r.newCond(s))
 		}
 		c := judge.Pick(s, r.conds...)
 		if !s.Idle(who) && (s.Pace == judge.Settled || s.Moves > 20) { // they all wait
@@ -150,22 +160,34 @@ func broadcast(s *judge.Scene) {
 		})
 		return
 	}
-	// Many wait on one condition, and then each on its own.
-	r := newRoom(s, 256+4)
-	for _, conds := range [][]*cond{r.conds[:1], r.conds[:s.Many]} {
-		for i := range s.Many {
-			s.Do(judge.Name(i), r.enter(), r.call("Wait", conds[i%len(conds)]), r.leave())
+	// Many wait on one condition, twice, while more are made. Then each waits on its own.
+	r := newRoom(s, 1)
+	first := r.conds[0]
+	for i := range s.Many {
+		s.Do(judge.Name(i), r.enter(), r.call("Wait", first), r.call("Wait", first), r.leave())
+	}
+	s.Settle()
+	for range 256 + 3 {
+		s.Do("clerk", r.newCond(s))
+	}
+	wake := func(c *cond, ops ...string) {
+		for _, op := range ops {
+			s.Do("waker", r.enter(), r.call(op, c), r.leave())
+			s.Settle()
 		}
-		s.Settle()
-		for _, c := range r.conds[256:] { // which a byte cannot tell from the first
-			s.Do("waker", r.enter(), r.call("Signal", c), r.leave())
+	}
+	s.Settle()
+	wake(first, "Signal", "Signal", "Broadcast", "Broadcast")
+	for i, c := range r.conds[:s.Many] {
+		s.Do(judge.Name(i), r.enter(), r.call("Wait", c), r.leave())
+	}
+	s.Settle()
+	for _, c := range r.conds[256:] { // which a byte cannot tell from the first
+		wake(c, "Signal")
+	}
+	for i, c := range r.conds[:s.Many] {
+		if s.Do("waker", r.enter(), r.call("Signal", c), r.call("Broadcast", c), r.leave()); i%16 == 0 {
+			s.Settle()
 		}
-		s.Settle()
-		for i, c := range conds {
-			if s.Do("waker", r.enter(), r.call("Signal", c), r.call("Broadcast", c), r.leave()); i%16 == 0 {
-				s.Settle()
-			}
-		}
-		s.Settle()
 	}
 }
