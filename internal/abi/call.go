@@ -235,8 +235,7 @@ const MainProcess Handle = 1<<slotBits | 1
 const SysFutex = 98
 
 // A Horizon is the argument of CallSettle. Until the next such call, no time limit runs out that is
-// as far off. And the explorer then takes what the caller does next to be in no order with what
-// the others did, so that it reports a race between two accesses however far apart they are.
+// as far off. And the call does not order the others' accesses to memory before the caller's next.
 type Horizon time.Duration
 
 // NoHorizon does neither.

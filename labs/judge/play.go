@@ -201,9 +201,10 @@ func (s *Scene) last(move func()) {
 		}
 		return early, late
 	}
+	before := s.Semaphores()
 	early, late := count()
 	grows := late > early+slack
-	if grows && late < mostPool { // it may be a pool that is slow to fill
+	for again := 0; again < 3 && grows && late-before < mostPool; again++ { // it may be a pool that is slow to fill
 		_, later := count()
 		grows, late = later > late+slack, later
 	}

@@ -145,7 +145,7 @@ func (s *Scene) Do(who string, calls ...*Call) {
 }
 
 // Share is called by a process that has made something for the generator to give to others.
-// Without it, only the student's code puts one process's accesses to memory before another's.
+// Without it, a lull need not order that process's accesses to memory before theirs.
 func (s *Scene) Share() { s.locked(func() { s.shares = true }) }
 
 // Idle reports whether a process has made all the calls that it was given.

@@ -43,7 +43,7 @@ func large(s *judge.Scene) {
 	for around := 8; sweeps && around <= 32; around *= 2 {
 		for n := around - 1; n <= around+2 && s.Semaphores() < room; n++ {
 			s.Moves = 2 * n
-			playFrom(s, s.Many, n, 2) // with other processes, so what the barriers share shows as a race
+			play(s, n, 2)
 		}
 	}
 }
@@ -61,12 +61,10 @@ func newGroup(s *judge.Scene, n, first int) *group {
 
 // play has n processes go through at most so many rounds. A second barrier has
 // processes of its own.
-func play(s *judge.Scene, n, most int) { playFrom(s, 0, n, most) }
-
-func playFrom(s *judge.Scene, from, n, most int) {
-	first := from
+func play(s *judge.Scene, n, most int) {
+	first := 0
 	groups := judge.Some(s, func() *group {
-		if first > from {
+		if first > 0 {
 			n = min(s.Between(2, 3), max(8-first, first/10))
 		}
 		g := newGroup(s, n, first)

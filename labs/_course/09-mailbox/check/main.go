@@ -79,7 +79,7 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 	}
 	text := "m" + strconv.Itoa(len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d", "a"+o.Oddity()+"b", "x,y|z;"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
+		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d\nx,y|z;", "a"+o.Oddity()+"b"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)
