@@ -59,6 +59,15 @@ func (k kernel) time(workload string, harts int) float64 {
 	return median(all)
 }
 
+// scale returns a workload's best rates on one hart and on two. The boots
+// alternate, so that a host whose speed drifts does not decide the ratio.
+func (k kernel) scale(workload string) (one, two float64) {
+	for range 2 * boots {
+		one, two = max(one, k.run(k.config(workload, 1))), max(two, k.run(k.config(workload, 2)))
+	}
+	return one, two
+}
+
 func median(all []float64) float64 {
 	slices.Sort(all)
 	return all[len(all)/2]

@@ -111,7 +111,7 @@ func main() {
 
 	fmt.Print("\n| Round trips a second | -smp 1 | -smp 2 | ratio |\n|---|--:|--:|--:|\n")
 	for _, c := range [][2]string{{"pairs", "Two independent pairs of processes"}, {"loners", "Two processes that signal themselves, and never touch RL"}} {
-		one, two := k.time(c[0], 1), k.time(c[0], 2)
+		one, two := k.scale(c[0])
 		fmt.Printf("| %s | %.0f | %.0f | %.2f |\n", c[1], one, two, two/one)
 	}
 
