@@ -123,7 +123,8 @@ func TestCLIAsAnotherUser(t *testing.T) {
 	stranger("PVOS_CACHE=. ./pvos doctor", "ok    cache  "+dir+"/pvos-v1-")
 	stranger("PVOS_CACHE=closed ./pvos run hello.go", "permission denied", "Set PVOS_CACHE")
 	stranger("HOME=$PWD/closed GOCACHE=$PWD/closed ./pvos doctor", "ok    cache  "+dir+"/pvos-", "/pvos-v1/go-build\n", "/pvos-v1/go-modules,")
-	stranger("ulimit -u 9; exec ./pvos run hello.go", "ulimit -u")
+	// How many threads the go command starts varies. With enough it gets as far as the modules, so lower the limit until it does not.
+	stranger(`for n in 10 9 8 7 6; do said=$(ulimit -u $n; exec ./pvos run hello.go 2>&1); [[ $said == *GOPROXY=off* ]] || break; done; echo "$said"`, "ulimit -u")
 	stranger("ulimit -f 1; PVOS_CACHE=small exec ./pvos run hello.go", "file too large", "ulimit -f")
 }
 
