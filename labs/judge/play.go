@@ -58,7 +58,7 @@ func (s *Scene) Lean() bool {
 // Or it calls object once more Meanwhile.
 func Some[T any](s *Scene, object func() T) []T {
 	objects := []T{object()}
-	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(5) || s.Lasting && s.Moves < 1000 {
+	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(5) {
 		objects = append(objects, object())
 	} else {
 		s.Meanwhile(func() { object() })
