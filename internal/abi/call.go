@@ -7,9 +7,10 @@
 // not those of Strategy and Scenario, which replay tokens store.
 package abi
 
-import "time"
-
-import "unsafe"
+import (
+	"time"
+	"unsafe"
+)
 
 // The sizes of the kernel's tables.
 const (

@@ -61,8 +61,11 @@ func (p *parser) call(i stepIndex, e abi.Entry, woke bool) {
 			p.follows(s.actor, p.exits[e.Addr])
 		}
 	case abi.CallSettle:
+		if abi.Horizon(e.Addr) != abi.NoHorizon {
+			break
+		}
 		for _, other := range p.actors {
-			if other.last != i && other.last != 0 && abi.Horizon(e.Addr) == abi.NoHorizon {
+			if other.last != i && other.last != 0 {
 				s.causes = append(s.causes, other.last)
 			}
 		}
