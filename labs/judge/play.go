@@ -135,7 +135,7 @@ const (
 // Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
 // gives one to the first process. That is then stalled within its call while the others do many laps.
 // At other times it settles after each move, but holds up the blocked for some moves more.
-// If the scene Swells, a few more moves follow in the end, and wind again.
+// If the scene Swells, a few more moves follow in the end, and wind again; a generator that has no more to make clears Swells.
 func (s *Scene) Play(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
 	stalls := s.explored && s.Pace != Settled && !s.laps && !s.Large && !s.Lasting && s.Moves >= 6 && s.OneIn(4)
@@ -156,13 +156,14 @@ func (s *Scene) Play(move func(), wind func() bool) {
 	}
 	if s.Lasting {
 		s.last(func() { move(); moved() })
-	}
-	for i := 0; i < s.Moves && !s.Lasting; i++ {
-		if s.Swells && i >= s.Moves*2/3 {
-			s.lean = 2
+	} else {
+		for i := 0; i < s.Moves; i++ {
+			if s.Swells && i >= s.Moves*2/3 {
+				s.lean = 2
+			}
+			move()
+			moved()
 		}
-		move()
-		moved()
 	}
 	s.laps, s.stalling, stalls = false, false, false
 

@@ -19,14 +19,7 @@ func main() {
 			if s.Large {
 				large(s)
 			} else if s.Lasting {
-				idle := newGroup(s, 2, 0)
-				s.Do("idler", idle.watch.Plain("Wait", idle.Wait).With(0))
-				defer s.Do("ann", idle.watch.Plain("Wait", idle.Wait).With(0))
-				moves := s.Moves
-				for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}, {20, 6400 / moves}} {
-					s.Moves = moves * part.tenths / 10
-					play(s, part.n, math.MaxInt)
-				}
+				lasting(s)
 			} else {
 				play(s, judge.Pick(s, 3, 3, 3, 3, 4, 4, 5, 1), s.Moves)
 			}
@@ -48,6 +41,20 @@ func large(s *judge.Scene) {
 	}
 }
 
+// lasting has groups of four sizes go through many rounds, while one waits at a barrier for two.
+func lasting(s *judge.Scene) {
+	defer s.Aside(func() func() {
+		g := newGroup(s, 2, 0)
+		s.Do("idler", g.wait(0))
+		return func() { s.Do("ann", g.wait(0)) }
+	})()
+	moves := s.Moves
+	for _, part := range []struct{ n, tenths int }{{1, 2}, {2, 10}, {s.Between(3, 5), 5}, {20, 6400 / moves}} {
+		s.Moves = moves * part.tenths / 10
+		play(s, part.n, math.MaxInt)
+	}
+}
+
 type group struct {
 	*barrier.Barrier
 	watch *judge.Object
@@ -58,6 +65,8 @@ type group struct {
 func newGroup(s *judge.Scene, n, first int) *group {
 	return &group{barrier.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), rounds{n: n}), first, make([]int, n)}
 }
+
+func (g *group) wait(round int) *judge.Call { return g.watch.Plain("Wait", g.Wait).With(round) }
 
 // play has n processes go through at most so many rounds. A second barrier has
 // processes of its own.
@@ -78,7 +87,7 @@ func play(s *judge.Scene, n, most int) {
 			i = (i + 1) % len(g.calls)
 		}
 		if g.calls[i] < most {
-			s.Do(judge.Name(g.first+i), g.watch.Plain("Wait", g.Wait).With(g.calls[i]))
+			s.Do(judge.Name(g.first+i), g.wait(g.calls[i]))
 			g.calls[i]++
 		}
 	}

@@ -39,10 +39,13 @@ type seat struct {
 	hungry bool // its last call is PickUp
 }
 
+// sparse reports whether only six come to a table of n, to where it closes or a word of bits ends.
+func sparse(s *judge.Scene, n int) bool { return n > 7 && !s.Large }
+
 func lay(s *judge.Scene, prefix string, n int, parallel bool) (seats []*seat) {
 	t, watch := philosophers.New(n), judge.Watch(s, fmt.Sprintf("New(%d)", n), table{seats: n, parallel: parallel})
 	from, guests := 0, n
-	if n > 7 && !s.Large { // only a few come, to where the table closes or a word of bits ends
+	if sparse(s, n) {
 		from, guests = judge.Pick(s, n, n, 32*s.Intn(n/32+1)+n)-3, 6
 	}
 	for i := from; i < from+guests; i++ {
@@ -65,12 +68,12 @@ func wander(s *judge.Scene, n int, parallel bool) {
 	seats := lay(s, "seat", n, parallel)
 	if n <= 5 && !s.Lasting && s.OneIn(3) {
 		seats = append(seats, lay(s, "guest", min(n, 8-n), parallel)...)
-	} else if n > 7 && !s.Large {
+	} else if sparse(s, n) {
 		seats = append(seats, lay(s, "guest", 2, parallel)...)
 	} else {
 		s.Meanwhile(func() { lay(s, "guest", min(n, 7), parallel) })
 	}
-	if n > 7 && !s.Large { // every second one eats, and then the others come
+	if sparse(s, n) { // every second one eats, and then the others come
 		first := s.Intn(6)
 		for _, i := range []int{0, 2, 4, 1, 3, 5} {
 			seats[(first+i)%6].next()

@@ -72,6 +72,15 @@ func (r *room) call(op string, c *cond) *judge.Call {
 	return r.watch.Plain(op, run, c).With(c)
 }
 
+// visit enters, does each of ops to c, and leaves.
+func (r *room) visit(c *cond, ops ...string) []*judge.Call {
+	calls := append(make([]*judge.Call, 0, len(ops)+2), r.enter())
+	for _, op := range ops {
+		calls = append(calls, r.call(op, c))
+	}
+	return append(calls, r.leave())
+}
+
 // play has processes visit: each wakes others, or waits, or both, and may stay
 // inside for a while. If lone, only one of them ever waits.
 func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
@@ -80,8 +89,8 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 	defer s.Aside(func() func() {
 		r := rooms[0]
 		c := &cond{Cond: r.NewCond(), name: "rare"}
-		s.Do("idler", r.enter(), r.call("Wait", c), r.leave())
-		return func() { s.Do("waker", r.enter(), r.call("Signal", c), r.leave()) }
+		s.Do("idler", r.visit(c, "Wait")...)
+		return func() { s.Do("waker", r.visit(c, "Signal")...) }
 	})()
 	var stayer string
 	var leave *judge.Call
@@ -96,7 +105,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 	s.Play(func() {
 		who, r := s.Anyone(), judge.Pick(s, rooms...)
 		if c := r.conds[0]; s.Laps() && relays {
-			s.Do(who, r.enter(), r.call("Signal", c), r.call("Wait", c), r.leave())
+			s.Do(who, r.visit(c, "Signal", "Wait")...)
 			return
 		} else if (who == stayer || s.OneIn(2)) && letOut() {
 			return
@@ -106,7 +115,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 		}
 		c := judge.Pick(s, r.conds...)
 		if !s.Idle(who) && (s.Pace == judge.Settled || s.Moves > 20) { // they all wait
-			s.Do("waker", r.enter(), r.call(judge.Pick(s, wakes...), c), r.leave())
+			s.Do("waker", r.visit(c, judge.Pick(s, wakes...))...)
 			return
 		}
 		s.Do(who, r.enter())
@@ -129,7 +138,7 @@ func play(s *judge.Scene, conds int, lone bool, wakes ...string) {
 		for _, r := range rooms {
 			for _, c := range r.conds {
 				if leave == nil && c.waiters > 0 {
-					s.Do("waker", r.enter(), r.call(judge.Pick(s, wakes...), c), r.leave())
+					s.Do("waker", r.visit(c, judge.Pick(s, wakes...))...)
 					return true
 				}
 			}
@@ -147,14 +156,14 @@ func broadcast(s *judge.Scene) {
 		r := newRoom(s, 1)
 		s.Play(func() {
 			if c := r.conds[0]; c.waiters < s.Many && s.Lean() {
-				s.Do(s.Anyone(), r.enter(), r.call("Wait", c), r.leave())
+				s.Do(s.Anyone(), r.visit(c, "Wait")...)
 			} else {
-				s.Do("waker", r.enter(), r.call("Signal", c), r.leave())
+				s.Do("waker", r.visit(c, "Signal")...)
 			}
 		}, func() bool {
 			waited := r.conds[0].waiters > 0
 			if waited {
-				s.Do("waker", r.enter(), r.call("Broadcast", r.conds[0]), r.leave())
+				s.Do("waker", r.visit(r.conds[0], "Broadcast")...)
 			}
 			return waited
 		})
@@ -164,7 +173,7 @@ func broadcast(s *judge.Scene) {
 	r := newRoom(s, 1)
 	first := r.conds[0]
 	for i := range s.Many {
-		s.Do(judge.Name(i), r.enter(), r.call("Wait", first), r.call("Wait", first), r.leave())
+		s.Do(judge.Name(i), r.visit(first, "Wait", "Wait")...)
 	}
 	s.Settle()
 	for range 256 + 3 {
@@ -172,21 +181,21 @@ func broadcast(s *judge.Scene) {
 	}
 	wake := func(c *cond, ops ...string) {
 		for _, op := range ops {
-			s.Do("waker", r.enter(), r.call(op, c), r.leave())
+			s.Do("waker", r.visit(c, op)...)
 			s.Settle()
 		}
 	}
 	s.Settle()
 	wake(first, "Signal", "Signal", "Broadcast", "Broadcast")
 	for i, c := range r.conds[:s.Many] {
-		s.Do(judge.Name(i), r.enter(), r.call("Wait", c), r.leave())
+		s.Do(judge.Name(i), r.visit(c, "Wait")...)
 	}
 	s.Settle()
 	for _, c := range r.conds[256:] { // which a byte cannot tell from the first
 		wake(c, "Signal")
 	}
 	for i, c := range r.conds[:s.Many] {
-		if s.Do("waker", r.enter(), r.call("Signal", c), r.call("Broadcast", c), r.leave()); i%16 == 0 {
+		if s.Do("waker", r.visit(c, "Signal", "Broadcast")...); i%16 == 0 {
 			s.Settle()
 		}
 	}
