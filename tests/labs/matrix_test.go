@@ -20,7 +20,7 @@ var allLabs = flag.Bool("alllabs", false, "check every solution of every lab, as
 // sample is what is checked without -alllabs: one of each way in which the checks find a fault.
 var sample = []string{
 	"before/starter", "before/reference", "readers/one-big-lock", "buffer/mutex-first",
-	"spinlock/one-hart-only", "wait/reference", "wait/unlocked-peek", "switch/endless-copy", "policy/starter",
+	"spinlock/one-hart-only", "wait/reference", "wait/unlocked-peek", "wait/gap", "switch/endless-copy", "policy/starter",
 }
 
 func startLab(t *testing.T, name string) string {

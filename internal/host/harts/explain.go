@@ -239,6 +239,7 @@ func (a *account) kernelPanic() {
 	// The audit looks at what the harts have left behind, so its own line says nothing.
 	if strings.Contains(a.message, "audit: ") {
 		a.printf("That must never be so when the harts have finished their work in the kernel.\n")
+		a.gap()
 		return
 	}
 	if len(a.episodes) > 0 {
@@ -246,6 +247,39 @@ func (a *account) kernelPanic() {
 	}
 	a.printf("The kernel stopped here:\n")
 	a.line(at)
+}
+
+// gap tells of the last time that a student's line freed a lock in mid-call, and
+// another hart had it before the call took it again.
+func (a *account) gap() {
+	for _, ep := range slices.Backward(a.episodes) {
+		for _, freed := range ep.entries {
+			if a.lockUses[freed] != frees || !a.writtenForALab(freed) {
+				continue
+			}
+			other := a.nextTaking(freed)
+			again := other
+			for again != 0 && a.within[again] != ep {
+				again = a.nextTaking(again)
+			}
+			if again != other && again != 0 {
+				a.vitals = append(a.vitals, freed, other, again)
+				a.printf("%s freed %s in mid-call, and %s had it meanwhile:\n", a.doing(freed), a.label(freed), a.doing(other))
+				a.line(a.place(freed))
+				return
+			}
+		}
+	}
+}
+
+// nextTaking returns the next entry that takes the lock of entry after, or 0.
+func (a *account) nextTaking(after entryIndex) entryIndex {
+	for i := range a.entries {
+		if i > after && a.lockUses[i] == takes && a.log[i].Addr == a.log[after].Addr {
+			return i
+		}
+	}
+	return 0
 }
 
 func (a *account) programFailure() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -93,7 +94,7 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 		drop(minor, count(minor)) // all, or a lock would be freed that was never taken
 	}
 	drop(earlier, len(told)-rows)
-	drop(major, len(told)-rows)
+	drop(major, len(told)-max(rows, usualRows)) // the mistake may be the first of them
 	return s.draw(told, harts, cmp.Or(style.Width, explore.DefaultWidth))
 }
 
@@ -136,10 +137,13 @@ func (s *scene) weigh(i entryIndex, objects map[object]bool) weight {
 	return untold
 }
 
+// lockRoutine matches .lockProcess and .Unlock, but not .Block.
+var lockRoutine = regexp.MustCompile(`^\.(un)?lock|Lock|Unlock`)
+
 // writtenForALab reports whether a student's own line takes or frees the lock, and not a routine that it calls.
 func (s *scene) writtenForALab(i entryIndex) bool {
 	for _, f := range s.frames(i) {
-		if f.Yours || !isPlumbing(f) && !strings.Contains(strings.ToLower(path.Ext(f.Func)), "lock") {
+		if f.Yours || !isPlumbing(f) && !lockRoutine.MatchString(path.Ext(f.Func)) {
 			return f.Yours
 		}
 	}

@@ -25,7 +25,7 @@ func privateSeed(seed, check string) uint64 {
 
 // exploreHarts carries out a check that searches the schedules of several harts.
 func (l *Lab) exploreHarts(ctx context.Context, img *image.Image, r *Result, o Options) error {
-	const mostRows = 14
+	const mostRows = 14 // but for the steps on what went wrong
 	search := harts.Options{Harts: r.Harts, Options: explore.Options{
 		Args: []string{r.Name}, Runs: r.Schedules, Seed: privateSeed(o.Seed, r.Name), MustReturn: true, Workers: o.Workers, Brief: o.Sift,
 		Style: explore.Style{Width: o.Width - len(indent), Rows: mostRows, Hide: KeepsBooks},
