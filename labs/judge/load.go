@@ -48,6 +48,7 @@ func Load() {
 
 // Crowd is a scenario for a lab on semaphores: twice, 60 processes join one queue
 // and pass in that order. Then a few do, again and again, while Go's collector borrows them.
+// Last, the timer signals.
 func Crowd() {
 	s := sys.CreateSem("s", 0)
 	queueUp(s, 60, func() {})
@@ -60,6 +61,11 @@ func Crowd() {
 			}
 		})
 	}
+	s.SignalEvery(50 * time.Microsecond)
+	for range 3 {
+		s.Wait()
+	}
+	s.Delete()
 }
 
 // queueUp has processes wait for s, every second one with a distant time limit, and then signals each.

@@ -23,12 +23,15 @@ func AddedCalls() (known []abi.Call) {
 	for c := uintptr(abi.NumCalls); c < 256; c++ {
 		_, _, errno := syscall.RawSyscall(abi.Gate, c, math.MaxUint, math.MaxUint)
 		judge.Require(errno != 0, "the kernel accepted call %d, with arguments of all ones", c)
-		if -abi.Result(errno) != abi.BadCall {
-			known = append(known, abi.Call(c))
-			for _, alias := range []uintptr{c + 1<<8, c + 1<<16, c + 1<<32, c + 1<<63} {
-				_, _, errno := syscall.RawSyscall(abi.Gate, alias, math.MaxUint, math.MaxUint)
-				judge.Require(-abi.Result(errno) == abi.BadCall, "the kernel took call %d for call %d, and should have answered abi.BadCall", alias, c)
-			}
+		if -abi.Result(errno) == abi.BadCall {
+			judge.Require(callWith(0, abi.Call(c), 0, 0, nil) == abi.BadCall,
+				"the kernel serves call %d, and yet answers bad arguments with abi.BadCall, which is for a number that is not in use", c)
+			continue
+		}
+		known = append(known, abi.Call(c))
+		for _, alias := range []uintptr{c + 1<<8, c + 1<<16, c + 1<<32, c + 1<<63} {
+			_, _, errno := syscall.RawSyscall(abi.Gate, alias, math.MaxUint, math.MaxUint)
+			judge.Require(-abi.Result(errno) == abi.BadCall, "the kernel took call %d for call %d, and should have answered abi.BadCall", alias, c)
 		}
 	}
 	return known

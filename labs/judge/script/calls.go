@@ -17,7 +17,7 @@ type Call struct {
 	Rule func(m *Model, self Who)
 }
 
-// Then makes one call of two, neither of which may block. No other call may be able to tell that they are two.
+// Then makes one call of two, the first of which may not block. No other call may be able to tell that they are two.
 func (c Call) Then(next Call) Call {
 	return Call{c.Name + "; " + next.Name, func(g *Game) Result {
 		if r := c.Real(g); r != Returned {

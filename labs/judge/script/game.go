@@ -31,6 +31,7 @@ const (
 type Game struct {
 	*rand.Rand // for the script's choices
 
+	whims   *rand.Rand // for the game's own
 	topic   Topic
 	sems    [Objects]sys.Sem
 	mutexes [Objects]sys.Mutex
@@ -52,9 +53,11 @@ type player struct {
 }
 
 // Play runs a script n times, each as a case for the explorer, with other choices.
+// Now and then a waiter is suspended for a step, which must make no difference.
 func Play(topic Topic, n int, script func(g *Game, i int)) {
 	judge.Cases(n, func(i int) {
 		g := &Game{Rand: rand.New(rand.NewPCG(judge.Seed(), uint64(i))), topic: topic, models: []Model{{}}}
+		g.whims = rand.New(rand.NewPCG(uint64(i), judge.Seed()))
 		script(g, i)
 		g.end()
 	})
@@ -151,7 +154,15 @@ func (g *Game) step(meeting bool, moves ...Move) {
 		g.start(move.Who)
 		words = append(words, move.Who.String()+": "+move.Call.Name)
 	}
-	g.history = append(g.history, strings.Join(words, abi.AtOnce))
+	line, suspended := strings.Join(words, abi.AtOnce), Main
+	if !meeting {
+		suspended = g.someWaiter()
+	}
+	if suspended != Main {
+		line += ", while " + suspended.String() + " is suspended"
+		sys.Suspend(g.players[suspended].process)
+	}
+	g.history = append(g.history, line)
 	ticks := ticksAmong(g.models, moves)
 	g.models = outcomes(g.models, moves)
 	for _, move := range moves {
@@ -165,7 +176,20 @@ func (g *Game) step(meeting bool, moves ...Move) {
 			g.release(p)
 		}
 	}
+	if suspended != Main {
+		judge.Rest()
+		sys.Resume(g.players[suspended].process)
+	}
 	g.compare()
+}
+
+// someWaiter mostly returns Main, and else one who is blocked, unless a time limit is running.
+func (g *Game) someWaiter() Who {
+	line := g.models[0].line
+	if line == "" || timed(g.models) || g.whims.IntN(4) != 0 {
+		return Main
+	}
+	return Who(strings.IndexByte(letters, line[g.whims.IntN(len(line))]))
 }
 
 // outcomes returns the states that some can lead to, by the moves in any order

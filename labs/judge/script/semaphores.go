@@ -109,7 +109,7 @@ func AnySemaphores() { meet(append(onOne(), onTwo()...)...) }
 func onOne() []meeting {
 	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }
 	waiter := []Move{{C, Wait(S)}}
-	renew := func(s Object) Call { return Delete(s).Then(CreateSem(U, 0)) } // in the same SCB
+	renew := func(count int) Call { return Delete(S).Then(CreateSem(U, count)) } // in the same SCB
 	twice := func(s Object) Call { return Signal(s).Then(Signal(s)) }
 	return []meeting{
 		{0, nil, pair(Wait, Signal)},
@@ -125,8 +125,10 @@ func onOne() []meeting {
 		{1, nil, pair(Wait, Delete)},
 		{0, nil, pair(Signal, Delete)},
 		{0, waiter, pair(Signal, Delete)},
-		{0, nil, pair(Wait, renew)},
-		{0, nil, pair(Signal, renew)},
+		{0, nil, []Move{{A, Wait(S)}, {B, renew(0)}}},
+		{0, nil, []Move{{A, Wait(S)}, {B, renew(1)}}},
+		{0, nil, []Move{{A, Signal(S)}, {B, renew(0)}}},
+		{0, nil, []Move{{A, Signal(S)}, {B, renew(0).Then(Wait(U))}}},
 		{0, nil, pair(WaitFor, Signal)},
 		{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
 		{0, waiter, []Move{{A, Signal(S)}, {B, Look(C)}}},

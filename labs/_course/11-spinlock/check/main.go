@@ -14,7 +14,8 @@ import (
 
 func main() {
 	judge.Main(judge.Scenarios{
-		"tsl": tsl, "exclusion": exclusion, "pause": pause, "kernel": func() { patience(); judge.Load() }, "harts": judge.Load,
+		"tsl": tsl, "exclusion": exclusion, "pause": func() { outrun(); pause() },
+		"kernel": func() { patience(); judge.Load() }, "harts": judge.Load,
 		"explore": script.TwoSemaphores, // for `pvos explore -harts 2`
 	})
 }
@@ -105,6 +106,44 @@ func pause() {
 	}
 }
 
+// outrun frees a lock, and takes it again if it is quicker than the waiter, which may have seen it free.
+func outrun() {
+	var x uint32
+	goOn := sys.CreateSem("pause", 0)
+	riscv64.Lock(&x, yield)
+	judge.Spawn(hart(3), func() {
+		riscv64.Lock(&x, func(*uint32) {
+			if atomic.LoadUint32(&x) == 1 {
+				noRecursion()
+				goOn.WaitFor(sys.Forever)
+			}
+		})
+	})
+	for range 4 {
+		judge.Require(!judge.Spins(), "Lock goes round and round, and does not call pause")
+		goOn.Signal()
+		if atomic.StoreUint32(&x, 0); atomic.SwapUint32(&x, 1) == 1 {
+			goOn.Delete()
+			judge.Join()
+			return
+		}
+	}
+	atomic.StoreUint32(&x, 0)
+	goOn.Delete()
+	judge.Join()
+}
+
+func noRecursion() {
+	var stack [8]uintptr
+	seen := map[string]bool{}
+	for frames, more := runtime.CallersFrames(stack[:runtime.Callers(2, stack[:])]), true; more; {
+		var f runtime.Frame
+		f, more = frames.Next()
+		judge.Require(!seen[f.Function], "Lock calls itself as it waits, which would overrun the kernel's stack")
+		seen[f.Function] = true
+	}
+}
+
 // patience has a waiter make 100,000 pauses, or as many as it can in 30 million instructions.
 func patience() {
 	var x uint32
@@ -113,8 +152,7 @@ func patience() {
 	p := judge.Spawn(hart(1), func() {
 		riscv64.Lock(&x, func(*uint32) {
 			if pauses.Add(1) == 100 {
-				var frames [50]uintptr
-				judge.Require(runtime.Callers(0, frames[:]) < len(frames), "Lock calls itself as it waits, which would overrun the kernel's stack")
+				noRecursion()
 			}
 		})
 	})

@@ -37,6 +37,10 @@ func calls() {
 	judge.Settle()
 	got := s.WaitFor(time.Microsecond)
 	judge.Require(got == sys.ErrTimeout, "a wait that nobody signalled ended with %v", got)
+	for _, want := range []int{1 << 31, 1<<62 | 1<<32} {
+		got := script.Added(0, want, 0)
+		judge.Require(got == want, "a wait ended with %#x, and its waker said %#x", got, want)
+	}
 	runtime.GC() // its signals make the kernel edit statewords
 	s.Delete()
 }
@@ -48,7 +52,7 @@ type registers struct {
 }
 
 // preempt has each process hold values of its own in all registers, until the
-// others have cut in often enough.
+// others have cut in often enough. Meanwhile the collector's signals have the kernel edit statewords.
 func preempt(processes int, kept func(before, after *registers)) {
 	const enough = 60
 	var last, cuts atomic.Int64
@@ -75,6 +79,7 @@ func preempt(processes int, kept func(before, after *registers)) {
 			}
 		})
 	}
+	runtime.GC()
 }
 
 func integersKept(before, after *registers) {

@@ -54,6 +54,7 @@ func others() {
 		}
 		g.Do(A, Exit())
 		g.Do(Main, Wakeup(A), Wakeup(E)) // E never was
+		g.Do(B, Wakeup(A))
 		g.Do(B, states[i/ways]...)
 		g.Do([]Who{Main, C}[i%2], Wakeup(A))
 		switch i % ways / 2 {
@@ -82,9 +83,9 @@ func harts() {
 		{nil, []Move{A.Makes(Exit()), B.Makes(Wakeup(A))}},
 		{[]Move{C.Makes(WaitFor(S))}, []Move{A.Makes(Wakeup(C))}},
 	}
-	Play(Sleeps, len(meetings)+1, func(g *Game, i int) {
-		if i == len(meetings) {
-			succession()
+	Play(Sleeps, len(meetings)+2, func(g *Game, i int) {
+		if i >= len(meetings) {
+			succession(i > len(meetings))
 			return
 		}
 		g.Do(Main, CreateSem(S, 0))
@@ -93,9 +94,9 @@ func harts() {
 	})
 }
 
-// succession has a process exit, and another take its TCB, while a wakeup for it is under way.
-func succession() {
-	gate := sys.CreateSem("gate", 0)
+// succession has a process exit, and another take its TCB and perhaps sleep, while a wakeup for it is under way.
+func succession(sleeps bool) {
+	gate, started := sys.CreateSem("gate", 0), sys.CreateSem("started", 0)
 	var heir sys.Process
 	old := judge.Spawn("A", gate.Wait)
 	judge.Rest()
@@ -104,12 +105,20 @@ func succession() {
 		judge.Meet(2, 0)
 		gate.Signal()
 		old.Join()
-		heir = sys.Spawn("heir", gate.Wait)
+		heir = sys.Spawn("heir", func() {
+			if started.Signal(); sleeps {
+				sys.Sleep()
+			}
+			gate.Wait()
+		})
+		started.Wait()
 		judge.Part()
 	})
 	judge.Join()
-	_, kept := heir.Bits()
-	judge.Require(!kept, "A exited during B's Wakeup(A), and the wakeup went to the next process in its TCB")
+	judge.Rest()
+	asleep, kept := heir.Bits()
+	judge.Require(!kept && asleep == sleeps, "A exited during B's Wakeup(A), and the wakeup went to the next process in its TCB")
+	sys.Wakeup(heir)
 	gate.Signal()
 	heir.Join()
 }
@@ -118,6 +127,7 @@ func succession() {
 func load() {
 	ring(300)
 	relay(300)
+	twice(300)
 	for range 20 {
 		runtime.GC()
 	}
@@ -155,6 +165,28 @@ func relay(laps int) {
 			wake("a semaphore", turn.Signal)
 			wake("a mutex", mutex.Unlock)
 			wake("a channel", func() { channel <- true })
+		}
+	})
+}
+
+// twice wakes a sleeper twice in a row. The second wakeup is for its next sleep.
+func twice(laps int) {
+	done := sys.CreateSem("done", 0)
+	sleeper := judge.Spawn("dozer", func() {
+		for range laps {
+			sys.Sleep()
+			sys.Sleep()
+			done.Signal()
+		}
+	})
+	judge.Spawn("knocker", func() {
+		for range laps {
+			for asleep := false; !asleep; asleep, _ = sleeper.Bits() {
+				sys.Yield()
+			}
+			sys.Wakeup(sleeper)
+			sys.Wakeup(sleeper)
+			done.Wait()
 		}
 	})
 }

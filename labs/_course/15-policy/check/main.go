@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
+	"time"
 
 	"pvos/labs/judge"
 	"pvos/labs/judge/script"
@@ -113,8 +115,65 @@ func urgent() {
 		share := compete(1200, order[:2], order[2]).urgentShare
 		judge.Require(share >= 67, "the urgent got %d%% of the turns, once %s had joined %q", share, order[2], order[:2])
 	}
-	share := serve(1600)
+	share := relay("job", "!x")
+	judge.Require(share >= 67, "an urgent process got %d%% of the turns, beside short ordinary jobs of which each starts the next", share)
+	share = serve(1600)
 	judge.Require(share >= 67, "an urgent process that waits for work again and again got %d%% of the turns while it was ready", share)
+}
+
+// relay returns the urgent's share where one process yields, beside jobs of which each starts the next and exits.
+func relay(jobs, other string) int {
+	const turns = 800
+	over := sys.CreateSem("over", 0)
+	var job func()
+	job = func() {
+		if soFar.read() < turns {
+			sys.Spawn(jobs, job)
+		} else {
+			over.Signal()
+		}
+	}
+	script.Added(0, 0, turns)
+	judge.Spawn(other, yieldUntil(turns))
+	sys.Spawn(jobs, job)
+	over.Wait()
+	judge.Join()
+	return urgentShare()
+}
+
+func yieldUntil(turn int) func() {
+	return func() {
+		for soFar.read() < turn {
+			sys.Yield()
+		}
+	}
+}
+
+// plainThread returns how often a goroutine, whose thread is no process, runs beside three processes that yield.
+func plainThread(turns int) int {
+	const schedYield = 124 // Linux's call, for sys.Yield would make a process of the thread
+	var runs atomic.Int64
+	var over atomic.Bool
+	defer over.Store(true)
+	go func() {
+		for ; !over.Load(); runs.Add(1) {
+			syscall.RawSyscall(schedYield, 0, 0, 0)
+		}
+	}()
+	for runs.Load() == 0 {
+		sys.Delay(100 * time.Microsecond)
+	}
+	script.Added(0, 0, turns)
+	var during int64
+	judge.Spawn("a", yieldUntil(turns))
+	judge.Spawn("b", func() {
+		before := runs.Load()
+		yieldUntil(turns)()
+		during = runs.Load() - before
+	})
+	judge.Spawn("!x", yieldUntil(turns))
+	judge.Join()
+	return int(during)
 }
 
 // serve returns the share of an urgent process that blocks after each turn, and is woken at odd times.
@@ -146,6 +205,9 @@ func serve(turns int) int {
 }
 
 func starvation() {
+	share := 100 - relay("!job", "a")
+	judge.Require(share >= 5, "the ordinary got %d%% of the turns, beside short urgent jobs of which each starts the next", share)
+	judge.Require(plainThread(1600) > 3, "a thread that is no process was ready for 1600 turns, beside two ordinary processes, and had hardly any")
 	three, two := []string{"a", "b", "c"}, crowd("!", 2)
 	for _, mix := range []struct {
 		turns       int

@@ -49,7 +49,7 @@ func lend() {
 	pairs := [][]int{{1, 5}, {5, 1}, {2, 2}, {-31, 31}, {-9, -3}, {-3, 0}, {0, -3}, {30, 31}}
 	Play(Mutexes, len(pairs), func(g *Game, i int) {
 		prepare(g, 1, pairs[i]...)
-		g.Do(A, Lock(S))
+		g.Do(A, Unlock(S), Lock(S), Unlock(S), Unlock(S), Lock(S))
 		g.Do(B, TryLock(S), Unlock(S), Lock(S))
 		g.Do(A, SetPriority(-20), SetPriority(20), SetPriority(pairs[i][0]), Unlock(S), Lock(S))
 		unwind(g)
