@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"math"
 	"strconv"
 	"strings"
 
@@ -36,13 +35,13 @@ func (s *Scene) Size(usual, most int) int {
 	}
 }
 
-// Oddity returns a little text that code may trip over: what it may take for a separator, not ASCII, or long.
+// Oddity returns a little text that code may trip over: what it may take for a separator, an escape or a number, not ASCII, or long.
 func (s *Scene) Oddity() string {
 	const separators = ":|,;/ .=-_#@\n\t\x00"
 	if s.Moves > 12 && s.OneIn(8) {
 		return strings.Repeat("long", 65)
 	}
-	return Pick(s, separators[s.Intn(len(separators)):][:1], separators[s.Intn(4):][:1], Pick(s, "é", "李", "\xff", "%s"))
+	return Pick(s, separators[s.Intn(len(separators)):][:1], separators[s.Intn(4):][:1], Pick(s, "é", "李", "\xff", "%s", `\n`, "7"))
 }
 
 // Lean is a coin whose bias changes now and then, so that queues both fill and empty.
@@ -106,9 +105,10 @@ func (s *Scene) Anyone() string {
 				return who
 			}
 		}
-		if !long || len(s.woken) == 0 {
+		if !long || len(s.woken)+len(s.stalled) == 0 {
 			return Name(first)
 		}
+		s.stalling = s.stalling && len(s.woken) > 0
 		s.Settle()
 	}
 }
@@ -135,10 +135,26 @@ const (
 // Unless the Pace is Settled, it sometimes makes all its moves at once, of which Anyone
 // gives one to the first process. That is then stalled within its call while the others do many laps.
 // At other times it settles after each move, but holds up the blocked for some moves more.
-// If the scene Swells, a few more moves follow in the end, and wind again; a generator that has no more to make clears Swells.
+//
+// If the scene Swells, more moves follow in the end, and wind again; a generator that has no more to make clears Swells.
 func (s *Scene) Play(move func(), wind func() bool) {
+	if !s.Swells {
+		s.bout(move, wind)
+		return
+	}
+	lean := s.lean
+	s.swell(func() { s.lean = lean; s.bout(move, wind) })
+	moves := s.Moves // what has grown and shrunk must still work
+	s.Swells, s.Moves = false, 16
+	s.bout(move, wind)
+	s.Swells, s.Moves = true, moves
+}
+
+// bout makes the moves once, and winds up.
+func (s *Scene) bout(move func(), wind func() bool) {
 	s.laps = s.Pace != Settled && s.Cast > 1 && !s.Large && !s.Lasting && (s.Moves > 20 && !s.OneIn(3) || s.Moves >= 10 && s.OneIn(5))
 	stalls := s.explored && s.Pace != Settled && !s.laps && !s.Large && !s.Lasting && s.Moves >= 6 && s.OneIn(4)
+	barges := s.explored && s.Pace != Settled && s.Lasting && s.Moves < 1000 // so that what a newcomer's overtaking leaks adds up
 	paired := false
 	moved := func() {
 		if s.laps {
@@ -147,7 +163,8 @@ func (s *Scene) Play(move func(), wind func() bool) {
 		if paired = s.Swells && !paired && s.OneIn(5); paired { // so that a long queue has its races too
 			return
 		}
-		if s.stalling = stalls && !s.OneIn(10); stalls || s.OneIn(int(s.Pace)) {
+		s.stalling = stalls && !s.OneIn(10) || barges && s.OneIn(2)
+		if stalls || s.stalling || s.OneIn(int(s.Pace)) {
 			s.Settle()
 		}
 		if s.OneIn(4) && s.Release() && s.OneIn(int(s.Pace)) {
@@ -165,7 +182,7 @@ func (s *Scene) Play(move func(), wind func() bool) {
 			moved()
 		}
 	}
-	s.laps, s.stalling, stalls = false, false, false
+	s.laps, s.stalling, stalls, barges = false, false, false, false
 
 	if wind == nil {
 		wind = func() bool { return false }
@@ -177,38 +194,4 @@ func (s *Scene) Play(move func(), wind func() bool) {
 		s.Settle()
 		more = s.Release() || wind()
 	}
-	if s.Swells { // what has grown and shrunk must still work
-		moves := s.Moves
-		s.Swells, s.Moves = false, 16
-		s.Play(move, wind)
-		s.Swells, s.Moves = true, moves
-	}
-}
-
-// last makes the moves of a Lasting scene, and fails if semaphores pile up meanwhile.
-func (s *Scene) last(move func()) {
-	const (
-		slack    = 3 * len(names) // a few for each call under way
-		mostPool = 200
-	)
-	count := func() (early, late int) {
-		late = math.MaxInt
-		for i := range s.Moves {
-			if move(); i < s.Moves/4 {
-				early = max(early, s.Semaphores())
-			} else if i > s.Moves*3/4 {
-				late = min(late, s.Semaphores())
-			}
-		}
-		return early, late
-	}
-	before := s.Semaphores()
-	early, late := count()
-	grows := late > early+slack
-	for again := 0; again < 3 && grows && late-before < mostPool; again++ { // it may be a pool that is slow to fill
-		_, later := count()
-		grows, late = later > late+slack, later
-	}
-	Require(!grows, abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+
-		"the kernel's table is finite, so Delete each one that has done its work", early, late)
 }

@@ -24,6 +24,10 @@ func orders(s *judge.Scene) {
 	if s.Large {
 		n, s.Cast = s.Many, s.Many+1
 	}
+	if s.Lasting && s.Moves < 1000 {
+		outlast(s)
+		return
+	}
 	secondsFirst := s.Large && !s.Swells
 	s.Swells, s.Lasting = false, false // an Order may keep its semaphore
 	s.Meanwhile(func() { before.NewOrder() })
@@ -33,13 +37,31 @@ func orders(s *judge.Scene) {
 	wave(s, max(n, 1), secondsFirst)
 }
 
+// outlast has one Second wait, while some hundreds of other Orders are made and used.
+func outlast(s *judge.Scene) {
+	first, second := newOrder(s)
+	s.Do("idler", second)
+	for range 260 {
+		s.Settle()
+		first, second := newOrder(s)
+		s.Do("ann", first, second)
+	}
+	s.Settle()
+	s.Do("ann", first)
+}
+
+func newOrder(s *judge.Scene) (first, second *judge.Call) {
+	o, watch := before.NewOrder(), judge.Watch(s, "NewOrder()", order{})
+	first = watch.Call("First", func(c *judge.Call) any { o.First(func() { c.Callback("a", nil) }); return nil })
+	second = watch.Call("Second", func(c *judge.Call) any { o.Second(func() { c.Callback("b", nil) }); return nil })
+	return first, second
+}
+
 // wave makes the two calls on each of n Orders, in any order.
 func wave(s *judge.Scene, n int, secondsFirst bool) {
 	var calls []*judge.Call
 	for i := range n {
-		o, watch := before.NewOrder(), judge.Watch(s, "NewOrder()", order{})
-		first := watch.Call("First", func(c *judge.Call) any { o.First(func() { c.Callback("a", nil) }); return nil })
-		second := watch.Call("Second", func(c *judge.Call) any { o.Second(func() { c.Callback("b", nil) }); return nil })
+		first, second := newOrder(s)
 		if secondsFirst {
 			calls = slices.Insert(calls, i, second, first)
 			continue

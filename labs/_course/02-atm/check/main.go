@@ -80,6 +80,7 @@ type branch struct {
 	watch    *judge.Object
 	accounts []*atm.Account
 	numbers  []number
+	unit     int  // of all amounts
 	troubled bool // machines may be slow, and jam
 }
 
@@ -89,7 +90,7 @@ func (n number) String() string { return fmt.Sprint("#", int(n)) }
 
 // open opens n accounts. Their numbers differ, and that is all that can be said of them.
 func open(s *judge.Scene, n, least int, apart bool) *branch {
-	b, model, made := &branch{Scene: s}, bank{apart: apart, commute: s.Large}, "accounts"
+	b, model, made := &branch{Scene: s, unit: 1}, bank{apart: apart, commute: s.Large}, "accounts"
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
 	if s.Moves > 6 && s.OneIn(6) { // no float64 tells these apart
 		first, gap = 1<<60, 1
@@ -97,6 +98,9 @@ func open(s *judge.Scene, n, least int, apart bool) *branch {
 		gap = 1e9
 	}
 	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
+	if n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(8) {
+		extremes, extreme = []number{7, -7, 70, -70, 0}, true
+	}
 	for i := range n {
 		next := number(first + i*gap)
 		at := s.Intn(i + 1)
@@ -107,8 +111,11 @@ func open(s *judge.Scene, n, least int, apart bool) *branch {
 		}
 		b.numbers = slices.Insert(b.numbers, at, next)
 	}
+	if !apart && s.Moves > 8 && s.OneIn(6) { // more than 32 bits hold
+		b.unit = 1e10
+	}
 	for i, n := range b.numbers {
-		balance := least + judge.Pick(s, 0, 30, 50, 100, 100)
+		balance := least + b.unit*judge.Pick(s, 0, 30, 50, 100, 100)
 		b.accounts = append(b.accounts, atm.Open(int(n), balance))
 		if model.balances.Push(balance); i < 5 {
 			made += fmt.Sprintf(" %v:%d", n, balance)
@@ -156,7 +163,7 @@ func (b *branch) anything() {
 }
 
 func (b *branch) do(name string, accounts []int) {
-	op := operation{accounts, judge.Pick(b.Scene, 1, 20, 30, 50, 70, 100), name == "Withdraw" && b.troubled && b.OneIn(3)}
+	op := operation{accounts, b.unit * judge.Pick(b.Scene, 1, 20, 30, 50, 70, 100), name == "Withdraw" && b.troubled && b.OneIn(3)}
 	b.Do(b.Anyone(), b.call(name, op).Slow(b.troubled && b.OneIn(2)))
 }
 

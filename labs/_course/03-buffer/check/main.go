@@ -59,6 +59,8 @@ func play(s *judge.Scene, loose bool, who func(put bool) string) {
 			return newPipe(s, s.Many, loose)
 		} else if s.Moves > 1000 { // long enough to fill and empty it many times, from anywhere in a ring
 			return newPipe(s, 40, loose)
+		} else if s.Lasting { // where most calls wait
+			return newPipe(s, 1, loose)
 		}
 		size := judge.Pick(s, 1, 1, 2, 2, 3, 5)
 		if !loose && s.OneIn(3) {
@@ -93,7 +95,9 @@ func play(s *judge.Scene, loose bool, who func(put bool) string) {
 }
 
 func capacity(s *judge.Scene) {
-	s.Pace = judge.Settled
+	if !s.Lasting || s.Moves > 1000 { // the shorter of those has races, for what only they leak
+		s.Pace = judge.Settled
+	}
 	if !s.Large || s.Swells {
 		play(s, false, func(bool) string { return s.Anyone() })
 		return

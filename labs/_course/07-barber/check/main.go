@@ -82,7 +82,7 @@ func play(s *judge.Scene, inOrder bool, chairs ...int) {
 		case s.Lasting && s.OneIn(2):
 			p.visit(s, who, "no. "+strconv.Itoa(s.Intn(1000)))
 		case namesakes || s.Lasting:
-			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", "", "Lee"+s.Oddity()+"Kim"))
+			p.visit(s, who, judge.Pick(s, "Lee", "Lee", "Lee", "Lee", "Kim", "", "Lee"+s.Oddity()+"Kim", judge.Pick(s, "42", " Lee ", s.Oddity())))
 		default:
 			p.visit(s, who, who)
 		}

@@ -56,7 +56,14 @@ func unusual(s *judge.Scene, n int) int {
 func (v *service) call(s *judge.Scene, who string) {
 	v.calls++
 	request := unusual(s, v.calls)
-	s.Do(who, v.watch.Call("Call", func(*judge.Call) any { return v.Call(request) }, request))
+	call := func(*judge.Call) any { return v.Call(request) }
+	if s.Moves > 1000 && s.OneIn(3) { // in all, more processes come and go than there can be at once
+		call = func(*judge.Call) (answer any) {
+			sys.Spawn("visitor", func() { answer = v.Call(request) }).Join()
+			return answer
+		}
+	}
+	s.Do(who, v.watch.Call("Call", call, request))
 }
 
 func (v *service) serve(s *judge.Scene, slow bool) {
@@ -100,7 +107,7 @@ func pester(s *judge.Scene) {
 func play(s *judge.Scene, t trouble) {
 	who := "server"
 	services := judge.Some(s, func() *service {
-		defer func() { who = "server2" }()
+		defer func() { who = "server#2" }()
 		return start(s, who, t.inOrder)
 	})
 	if !s.Large {

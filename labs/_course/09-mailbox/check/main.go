@@ -21,7 +21,9 @@ func main() {
 			})
 		}),
 		"topics": judge.Generated(func(s *judge.Scene) {
-			if s.Pace = judge.Settled; s.Swells {
+			if s.Lasting && s.Moves < 1000 { // with races, for what only they leak
+				play(s, someTopics(s, 1), false, anyone(s))
+			} else if s.Pace = judge.Settled; s.Swells {
 				play(s, []string{"news"}, false, anyone(s))
 			} else if s.Large {
 				flood(s, false)
@@ -79,7 +81,7 @@ func (o *office) call(sends bool, topic string) *judge.Call {
 	}
 	text := "m" + strconv.Itoa(len(letters)+1)
 	if o.Moves > 3 && o.OneIn(4) {
-		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d\nx,y|z;", "a"+o.Oddity()+"b"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
+		text = judge.Pick(o.Scene, "", "", judge.Pick(o.Scene, "b:c d\nx,y|z;\\n", "a"+o.Oddity()+"b"), "m"+strconv.Itoa(len(letters)), judge.Pick(o.Scene, "EOF", "close", "closed", "\x00"))
 	}
 	letters = append(letters, letter{topic, text})
 	return o.watch.Call("Send", func(*judge.Call) any { return o.Send(topic, text) }, topic, text).With(len(letters) - 1)

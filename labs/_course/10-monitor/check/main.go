@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	monitor "lab"
 
@@ -185,6 +186,8 @@ func broadcast(s *judge.Scene) {
 			s.Settle()
 		}
 	}
+	s.Settle()
+	s.Do("waker", r.visit(first, slices.Repeat([]string{"Signal"}, s.Many*3/4)...)...)
 	s.Settle()
 	wake(first, "Signal", "Signal", "Broadcast", "Broadcast")
 	for i, c := range r.conds[:s.Many] {

@@ -39,8 +39,9 @@ func (h *Hart) EndWait(t *TCB, result abi.Result) bool {
 	return true
 }
 
-// AttachRL is attach(t, RL).
+// AttachRL is attach(t, RL). Until then t looks blocked to Go's collector, which takes its lock.
 func (h *Hart) AttachRL(t *TCB) {
+	t.lock.MustHold(RankTCB, "AttachRL")
 	attach(t)
 	h.trace(abi.EventReady, t, 0)
 }
