@@ -160,7 +160,9 @@ func (r *report) where(p *process) []image.Location {
 	if p.goroutine != nil && len(p.goroutine.own) > 0 {
 		return p.goroutine.own
 	}
-	if p.Reason != abi.NotWaiting {
+	if fault := r.outcome.Fault; fault != nil && p.PC == fault.PC { // the hart's backtrace has that
+		return nil
+	} else if p.Reason != abi.NotWaiting {
 		return []image.Location{r.Locate(p.Site - 1)}
 	}
 	if at := r.Locate(p.PC); at.Own || p.Site == 0 || !strings.HasPrefix(at.Func, "pvos/sys.") {
