@@ -14,7 +14,7 @@ import (
 
 func main() {
 	judge.Main(judge.Scenarios{
-		"tsl": tsl, "exclusion": exclusion, "pause": func() { outrun(); pause() },
+		"tsl": tsl, "exclusion": exclusion, "pause": func() { pause(); outrun() },
 		"kernel": func() { patience(); judge.Load() }, "harts": judge.Load,
 		"explore": script.TwoSemaphores, // for `pvos explore -harts 2`
 	})

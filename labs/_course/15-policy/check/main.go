@@ -206,7 +206,7 @@ func serve(turns int) int {
 
 func starvation() {
 	share := 100 - relay("!job", "a")
-	judge.Require(share >= 5, "the ordinary got %d%% of the turns, beside short urgent jobs of which each starts the next", share)
+	judge.Require(share >= 5, "the ordinary together got %d%% of the turns, beside short urgent jobs of which each starts the next", share)
 	judge.Require(plainThread(1600) > 3, "a thread that is no process was ready for 1600 turns, beside two ordinary processes, and had hardly any")
 	three, two := []string{"a", "b", "c"}, crowd("!", 2)
 	for _, mix := range []struct {
