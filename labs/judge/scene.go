@@ -215,6 +215,22 @@ func (s *Scene) stall() {
 	}
 }
 
+// Overtaking is how many calls should pass a process that Stall holds up: more than a byte can count.
+const Overtaking = 260
+
+// Stall has a process that is blocked not run, even if it is woken, until the calls that
+// give hands out have gone as far as they can. Only what they return is judged until then.
+func (s *Scene) Stall(who string, give func()) {
+	s.Settle()
+	p := s.process(who)
+	sys.Suspend(p.Process)
+	s.stalled, s.stalling = append(s.stalled, p), true
+	give()
+	s.Settle()
+	s.stalling = false
+	s.Settle()
+}
+
 // Meanwhile has main call f some time during a small scenario, while other calls are
 // under way. It is for making one more object.
 func (s *Scene) Meanwhile(f func()) {

@@ -33,6 +33,7 @@ func TestLabRefusals(t *testing.T) {
 		{"buffer", strings.Repeat(" ", 1<<20), "larger than"},
 		{"buffer", "", `"mine/buffer.go" is missing`},
 		{"wait", "package sem\nimport \"pvos/qemu/virt\"\nvar _ = virt.PowerOff", "does not allow virt.PowerOff"},
+		{"switch", asm + "GLOBL to<>(SB), NOPTR, $8\nSCD ZERO, (g), ZERO\nMOV to<>(SB), T0\n", "switch_riscv64.s:2:1: every hart would use this variable"},
 		{"switch", asm + "GLOBL k<>(SB), RODATA, $8\nGLOBL to<>(SB), NOPTR, $8\n", "switch_riscv64.s:3:1: every hart would use this variable"},
 		{"switch", asm + "#define INC #include\nINC \"mine.h\"\n", "switch_riscv64.s:3:5: this lab allows no string"},
 	} {

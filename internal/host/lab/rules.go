@@ -128,13 +128,17 @@ func (l *Lab) goFaults(shown string, text, starter []byte) (faults []error) {
 
 var headers = []string{`"go_asm.h"`, `"textflag.h"`, `"registers.h"`}
 
-var knowsOfHarts = regexp.MustCompile(`^(MHARTID|SC[WD]|AMO\w+)$`)
+var (
+	knowsOfHarts = regexp.MustCompile(`^(MHARTID|LR[WD]|AMO\w+)$`)
+	loadsAGlobal = regexp.MustCompile(`(?m)^[^/\n]*\bMOV\w*\s+[·\w]+(<>)?(\+\d+)?\(SB\)`)
+)
 
 // assemblyFaults refuses every other string, because a macro can make an
 // #include of any, and the assembler would read that file of the host.
 //
 // It also refuses a variable that the harts would share, which no check could find: they
-// take no turns within assembly. A file that tells harts apart, or uses atomics, may have one.
+// take no turns within assembly. A file that tells harts apart, or uses atomics, may have one,
+// and so may one that only aims an SC at it, to drop a reservation.
 func assemblyFaults(shown string, text []byte) (faults []error) {
 	var s scanner.Scanner
 	s.Init(bytes.NewReader(text))
@@ -147,7 +151,7 @@ func assemblyFaults(shown string, text []byte) (faults []error) {
 			variable = s.Position
 		} else if word == "RODATA" && s.Line == variable.Line {
 			variable = scanner.Position{}
-		} else if knowsOfHarts.MatchString(word) {
+		} else if knowsOfHarts.MatchString(word) || (word == "SCW" || word == "SCD") && !loadsAGlobal.Match(text) {
 			careful = true
 		}
 		if t == scanner.String && !slices.Contains(headers, s.TokenText()) {

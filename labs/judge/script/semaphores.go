@@ -1,6 +1,12 @@
 package script
 
-import "math"
+import (
+	"math"
+	"time"
+
+	"pvos/labs/judge"
+	"pvos/sys"
+)
 
 // The scripts of a lab in which WAIT and SIGNAL are written. Each has as many
 // cases as its check must have schedules, or with a meeting a tenth at most.
@@ -89,8 +95,13 @@ type meeting struct {
 	first, then []Move
 }
 
-func meet(all ...meeting) {
-	Play(Semaphores, len(all), func(g *Game, i int) {
+// meet has a case for each meeting, and for each of some that need no model.
+func meet(all []meeting, more ...func()) {
+	Play(Semaphores, len(all)+len(more), func(g *Game, i int) {
+		if i >= len(all) {
+			more[i-len(all)]()
+			return
+		}
 		g.Do(Main, CreateSem(S, all[i].count), CreateSem(T, 0))
 		g.Make(all[i].first...)
 		g.Meet(all[i].then...)
@@ -98,13 +109,22 @@ func meet(all ...meeting) {
 }
 
 // OneSemaphore has two calls meet on it, in each state that makes a difference.
-func OneSemaphore() { meet(onOne()...) }
+func OneSemaphore() { meet(onOne(), pulse) }
 
 // TwoSemaphores has calls meet that share nothing but RL.
-func TwoSemaphores() { meet(onTwo()...) }
+func TwoSemaphores() { meet(onTwo()) }
 
 // AnySemaphores has the meetings of both.
-func AnySemaphores() { meet(append(onOne(), onTwo()...)...) }
+func AnySemaphores() { meet(append(onOne(), onTwo()...), pulse) }
+
+// pulse has the timer signal on one hart, while a process waits on another.
+func pulse() {
+	s := sys.CreateSem("s", 0)
+	judge.Spawn("A", func() { judge.Meet(2, 1); s.Wait(); judge.Part() })
+	judge.Spawn("B", func() { judge.Meet(2, 1); s.SignalEvery(time.Millisecond); judge.Part() })
+	judge.Join()
+	s.Delete()
+}
 
 func onOne() []meeting {
 	pair := func(a, b func(Object) Call) []Move { return []Move{{A, a(S)}, {B, b(S)}} }

@@ -102,7 +102,7 @@ func capacity(s *judge.Scene) {
 		play(s, false, func(bool) string { return s.Anyone() })
 		return
 	}
-	// A small buffer has many waiters, and then a large one is filled and emptied twice.
+	// A small buffer has many waiters, and one that is overtaken. Then a large one is filled and emptied twice.
 	p := newPipe(s, 2, false)
 	for _, put := range []bool{true, false} {
 		for i := range s.Many {
@@ -114,6 +114,13 @@ func capacity(s *judge.Scene) {
 		}
 		s.Settle()
 	}
+	s.Do("ann", p.call(false))
+	s.Stall("ann", func() {
+		s.Do("ben", p.call(true))
+		for range judge.Overtaking {
+			s.Do("ben", p.call(true), p.call(false))
+		}
+	})
 	const middling, room = 128, 1000 // for semaphores, of which each slot may have its own
 	before := s.Semaphores()
 	tides(newPipe(s, middling, false))

@@ -120,4 +120,13 @@ func order(s *judge.Scene) {
 		p.serve(s, false)
 		s.Settle()
 	}
+	p = open(s, "barber", 3, true)
+	p.visit(s, "ann", "ann")
+	s.Stall("ann", func() {
+		p.serve(s, false)
+		for range judge.Overtaking {
+			p.visit(s, "ben", "ben")
+			p.serve(s, false)
+		}
+	})
 }

@@ -169,4 +169,12 @@ func busy(s *judge.Scene) {
 		v.serve(s, false)
 		s.Settle()
 	}
+	v.call(s, "ann")
+	s.Stall("ann", func() {
+		v.serve(s, false)
+		for range judge.Overtaking {
+			v.call(s, "ben")
+			v.serve(s, false)
+		}
+	})
 }

@@ -27,6 +27,7 @@ func main() {
 				play(s, []string{"news"}, false, anyone(s))
 			} else if s.Large {
 				flood(s, false)
+				newOffice(s).overtake()
 				newOffice(s).backlog(1100, func(int) string { return "news" })
 			} else {
 				play(s, someTopics(s, 3), false, anyone(s))
@@ -155,6 +156,17 @@ func (o *office) backlog(n int, topic func(int) string) {
 		}
 		o.Settle()
 	}
+}
+
+// overtake has many messages pass a receiver that is woken and does not run.
+func (o *office) overtake() {
+	o.Do("ann", o.call(false, "news"))
+	o.Stall("ann", func() {
+		o.Do("ben", o.call(true, "news"))
+		for range judge.Overtaking {
+			o.Do("ben", o.call(true, "news"), o.call(false, "news"))
+		}
+	})
 }
 
 // flood has many messages wait, and then many receivers, on one topic and then on one each.
