@@ -82,19 +82,23 @@ type node[State comparable] struct {
 	culprit *Call // whom the next event was refused for
 }
 
-// patience bounds the choices tried at one lull. A history that needs more,
-// as a long rush now and then does, is not judged further: doubt accuses nobody.
-const patience = 20_000
+// To refute a history, the search must back out of all of it. So patience bounds the choices
+// tried since it was last that far back, and mostTries all those at one lull. A history that
+// needs more, as a long rush now and then does, is not judged further: doubt accuses nobody.
+const patience, mostTries = 20_000, 300_000
 
 // extend carries the witness to the end of the history, or says why none can get there.
 func (w *witness[State, M]) extend() *objection {
 	w.best = objection{}
-	for effort := 1; effort < patience; effort++ {
-		if effort%500 == 0 {
+	shortest := len(w.path)
+	for tries, limit := 1, patience; tries < limit; tries++ {
+		if tries%500 == 0 && w.scene.explored {
 			sys.Yield() // or the explorer would take this for an endless loop
 		}
 		if len(w.path) == 0 {
 			return &w.best
+		} else if len(w.path) < shortest {
+			shortest, limit = len(w.path), min(tries+patience, mostTries)
 		}
 		n := &w.path[len(w.path)-1]
 		if n.seen == len(w.history) {
@@ -105,7 +109,7 @@ func (w *witness[State, M]) extend() *objection {
 		case ok && !(w.failed != nil && w.failed[next]):
 			w.path = append(w.path, node[State]{position: next})
 			if next.seen > n.seen && !w.acts {
-				effort = 0
+				limit = tries + patience
 			}
 		case !more && !w.acts:
 			return &w.best

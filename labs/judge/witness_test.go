@@ -32,16 +32,18 @@ func (s *stack) Allow(e Event) string {
 
 // In a history, "a+1" is a's call of Push(1), "a-" of Pop, "a=1" and "a=" its return, and "|" a lull.
 func TestWitness(t *testing.T) {
+	long := strings.Repeat("a+1 b+1 a= b= | c- c=1 c- c=1 | ", 1000)
 	for history, want := range map[string]string{
 		"a+1 b+2 a= b= | c- c=1 | c- c=2 |": "", // the first guess must be undone after a lull
 		"a+1 b+2 a= b= | c- c=2 |":          "",
 		"c- | a+1 c=1 a= |":                 "",
 		"a+1 a= b+2 b= c- c=1 |":            "c's Pop() returned 1, and should have returned 2",
 		"a+1 b+2 a= b= c- c=3 |":            "c's Pop() returned 3, and should have returned 2 or 1",
+		long + "a+1 a= c- c=2 |":            "c's Pop() returned 2, and should have returned 1",
 		"c- c=1 a+1 a= |":                   "c's Pop() returned 1, though it is empty",
 		"b- c- | a+1 a= a+2 a= b=1 |":       "c still waits in Pop(), though it need not",
 	} {
-		s := &Scene{explored: true}
+		s := &Scene{}
 		o, calls, got := Watch(s, "", stack{}), map[byte]*Call{}, ""
 		for word := range strings.FieldsSeq(history) {
 			if word == "|" {
@@ -65,7 +67,7 @@ func TestWitness(t *testing.T) {
 			o.add(Event{Kind: Called, Call: c})
 		}
 		if got != want {
-			t.Errorf("%s: got %q, want %q", history, got, want)
+			t.Errorf("%.80s: got %q, want %q", history, got, want)
 		}
 	}
 }
