@@ -12,7 +12,11 @@ const (
 	Small   Scale = iota // a few processes
 	Large                // a hundred or so
 	Lasting              // a few, for so long that what they leave behind shows
+	Throng               // ThrongSize of them
 )
+
+// ThrongSize is more than a table of 256 holds, and leaves room for a check's other processes.
+const ThrongSize = 260
 
 // From its lowest bit up, a Scenario holds its moves, its scale and its seed.
 const scaleAt, seedAt, scenarioBits = 8, 10, 42
@@ -24,7 +28,7 @@ func NewScenario(scale Scale, moves uint8, seed uint32) Scenario {
 
 // Parts undoes NewScenario. It makes a small scenario of any other number.
 func (s Scenario) Parts() (scale Scale, moves int) {
-	if scale, moves = Scale(s%(1<<seedAt)>>scaleAt), int(s%(1<<scaleAt)); s>>scenarioBits != 0 || moves == 0 || scale > Lasting {
+	if scale, moves = Scale(s%(1<<seedAt)>>scaleAt), int(s%(1<<scaleAt)); s>>scenarioBits != 0 || moves == 0 {
 		return Small, 3 + moves%10
 	}
 	return scale, moves

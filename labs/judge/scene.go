@@ -21,7 +21,7 @@ type Scene struct {
 	Large   bool // it should use a size of Many
 	Swells  bool // it is Large, and set for Play to have a queue grow slowly to about Many, and shrink
 	Lasting bool // Play is long, and fails if semaphores pile up
-	Many    int  // from 50 to 120
+	Many    int  // from 50 to 120, or 260 in a check's throng
 	Cast    int  // how many processes Anyone chooses from
 	Pace    Pace // of Play
 
@@ -37,6 +37,7 @@ type Scene struct {
 	objects   []*Object
 	processes []*process
 	lulls     int
+	looks     int       // that the models have taken at calls since main last yielded; see toil
 	woken     []sys.Sem // to be signalled at the next Settle
 	start     sys.Sem   // if several are, they wait here for each other
 	together  bool
@@ -58,9 +59,12 @@ func Generated(generate func(*Scene)) func() {
 			s.random = abi.Mix(uint64(uptime()))
 		}
 		scale, moves := abi.Scenario(s.random).Parts()
-		s.Moves, s.Large, s.Lasting = moves, scale == abi.Large, scale == abi.Lasting
+		s.Moves, s.Large, s.Lasting = moves, scale == abi.Large || scale == abi.Throng, scale == abi.Lasting
 		s.Many, s.Cast = min(max(moves, 50), 120), min(s.Between(2, 1+max(moves*3/4, 1))+s.Intn(2), len(names))
 		s.Pace, s.lean = Pick(s, Settled, Settled, Pairs, Bursts, Rush), s.Between(2, 6)
+		if scale == abi.Throng {
+			s.Many = abi.ThrongSize
+		}
 		if s.Swells = s.Large && s.Many < 100; s.Swells {
 			s.Moves, s.Cast, s.Pace, s.lean = 3*s.Many, s.Many, Settled, 6
 		} else if s.Lasting {
@@ -83,9 +87,10 @@ func luck() uint64 { return 0 }
 func (s *Scene) Semaphores() int { return gauge(abi.GaugeSems) - s.semaphores }
 
 func (s *Scene) object(made string) *Object {
-	o := &Object{scene: s, history: make([]Event, 0, min(3*s.Moves, ample)), name: string(rune('a' + len(s.objects)%26))}
-	if len(s.objects) >= 26 {
-		o.name += strconv.Itoa(len(s.objects) / 26)
+	const letters = "xyz" // the handouts and the starters use the first ones
+	o := &Object{scene: s, history: make([]Event, 0, min(3*s.Moves, ample)), name: letters[len(s.objects)%len(letters):][:1]}
+	if len(s.objects) >= len(letters) {
+		o.name += strconv.Itoa(len(s.objects) / len(letters))
 	}
 	s.objects = append(s.objects, o)
 	tell(abi.Makes+o.name+" = "+made, false)
@@ -282,7 +287,7 @@ func (s *Scene) collect() {
 }
 
 func (s *Scene) judge() {
-	s.lulls++
+	s.lulls, s.looks = s.lulls+1, 0
 	for _, p := range s.processes {
 		if !p.rests && !p.calls[0].held && (!s.Large || p.calls[0].burst == s.lulls-1) { // of many, only the newcomers
 			state := p.State()

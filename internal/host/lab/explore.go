@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/explore"
@@ -42,6 +43,8 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 	large := small
 	large.Steps, large.Actors, large.Mingle = largeSteps, 128, true
 	large.Workers = 1 // a second boot would cost more than it saves
+	throng := large // apart, since room for so many would slow the others
+	throng.Actors = abi.MaxLiving
 	for n := range c.Schedules + c.Large {
 		seed := uint32(draw(o.Seed, c.Name, n))
 		to, scale, moves := &small, abi.Small, 2+14*n/c.Schedules
@@ -52,6 +55,8 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 			to, scale, moves = &large, abi.Lasting, 64
 		case k == 0:
 			to, scale, moves = &large, abi.Large, 50+int(seed%10)
+		case k == 2 && c.Throng:
+			to, scale, moves = &throng, abi.Throng, 101
 		case k > 0:
 			to, scale, moves = &large, abi.Large, 101+int(seed%16)
 		case -k <= c.Schedules/32:
@@ -59,10 +64,7 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 		}
 		to.Lucks = append(to.Lucks, uint64(abi.NewScenario(scale, uint8(moves), seed)))
 	}
-	if c.Large == 0 {
-		return []explore.Options{small}
-	}
-	return []explore.Options{small, large}
+	return slices.DeleteFunc([]explore.Options{small, large, throng}, func(o explore.Options) bool { return o.Lucks == nil })
 }
 
 // explore carries out a check that searches schedules. A right solution may be slow, as one

@@ -81,6 +81,7 @@ type Check struct {
 	Points   int
 	Needs    []string // earlier checks, without which it earns nothing
 	Large    int      // of a generated lab: how many large and lasting scenarios follow the small
+	Throng   bool     // the third of those has abi.ThrongSize processes
 	Method
 }
 
@@ -245,6 +246,8 @@ func (l *Lab) validate() error {
 			return fmt.Errorf(`check %q needs a "property", and "points" above 0`, c.Name)
 		case c.Large < 0 || c.Large > 0 && (!l.Generated || c.Schedules == 0):
 			return fmt.Errorf(`check %q can have "large" only with "schedules", in a lab that says "generated": true`, c.Name)
+		case c.Throng && c.Large < 3:
+			return fmt.Errorf(`check %q can have "throng" only with a "large" of 3 or more`, c.Name)
 		case slices.ContainsFunc(c.Needs, func(name string) bool { return !slices.Contains(earlier, name) }):
 			return fmt.Errorf("check %q can only need checks that stand before it", c.Name)
 		}

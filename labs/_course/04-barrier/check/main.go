@@ -31,7 +31,14 @@ func main() {
 func large(s *judge.Scene) {
 	const room = 1400 // for semaphores, since none of the barriers is ever deleted
 	sweeps := s.Swells
-	s.Moves, s.Pace, s.Swells = 3*s.Many, judge.Rush, false
+	if s.Pace, s.Swells = judge.Rush, false; !sweeps {
+		const few = 16
+		s.Moves = 2 * few
+		if play(s, few, 2); s.Semaphores() > 2*few { // each may have several, and the kernel's would run out
+			s.Many = min(s.Many, 110)
+		}
+	}
+	s.Moves = 3 * s.Many
 	play(s, s.Many, 3)
 	for around := 8; sweeps && around <= 32; around *= 2 {
 		for n := around - 1; n <= around+2 && s.Semaphores() < room; n++ {
