@@ -92,9 +92,6 @@ func (w *witness[State, M]) extend() *objection {
 	w.best = objection{}
 	shortest := len(w.path)
 	for tries, limit := 1, patience; tries < limit; tries++ {
-		if tries%500 == 0 && w.scene.explored {
-			sys.Yield() // or the explorer would take this for an endless loop
-		}
 		if len(w.path) == 0 {
 			return &w.best
 		} else if len(w.path) < shortest {
@@ -104,6 +101,7 @@ func (w *witness[State, M]) extend() *objection {
 		if n.seen == len(w.history) {
 			return nil
 		}
+		w.scene.toil(len(w.history[n.seen].Pending))
 		next, ok, more := w.choose(n)
 		switch {
 		case ok && !(w.failed != nil && w.failed[next]):
@@ -123,6 +121,16 @@ func (w *witness[State, M]) extend() *objection {
 	}
 	w.explain = func() *objection { return nil }
 	return nil
+}
+
+// toil counts a try among so many pending calls, for each of which the model may look at all.
+// It yields now and then, or the explorer would take the search for an endless loop of the student's.
+func (s *Scene) toil(pending int) {
+	const looksPerTry, looksPerStep = 64, 32_000
+	if s.looks += looksPerTry + pending*pending; s.looks > looksPerStep && s.explored {
+		s.looks = 0
+		sys.Yield()
+	}
 }
 
 // choose tries the next of n's choices, if there are more.
