@@ -156,16 +156,16 @@ func (s *scene) opening(ep *episode) string {
 	case e.Op != abi.TurnCall:
 		return "idle, it looks for work"
 	}
-	c, object := abi.Call(e.Size), s.things[abi.Handle(e.Addr)]
+	c, object := abi.Call(e.Size), cmp.Or(s.things[abi.Handle(e.Addr)], "nothing")
 	name, known := callNames[c]
 	if fn, ok := s.image.Callee(e.PC); ok && isAdded(e) && strings.HasPrefix(fn.Name, "pvos/sys.") {
 		name.format = strings.TrimPrefix(fn.Name, "pvos/sys.")
 	} else if !known {
 		name.format = cmp.Or(bookkeeping[c], fmt.Sprint("kernel call ", e.Size))
 	} else if name.onProcess {
-		object = s.names[abi.Handle(e.Addr)]
+		object = cmp.Or(s.names[abi.Handle(e.Addr)], "nobody")
 	}
-	return s.process(ep.process) + ": " + strings.Replace(name.format, "%s", cmp.Or(object, "?"), 1)
+	return s.process(ep.process) + ": " + strings.Replace(name.format, "%s", object, 1)
 }
 
 // verb says whether an entry reads or writes.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"pvos/internal/abi"
 	"pvos/internal/host/explore"
@@ -128,7 +129,7 @@ func history(remarks []explore.Remark, summary string, most, width int) string {
 		_, made[0], _ = strings.Cut(made[0], " = ")
 	}
 	if len(made) > 0 {
-		fmt.Fprintf(&b, "  %s\n", keepEnd("on "+strings.Join(made, ", "), width-2))
+		fmt.Fprintf(&b, "  %s\n", "on "+keepEnd(made, ", ", width-len("  on ")))
 	}
 	named := strings.FieldsFunc(summary, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	skipped, spare := false, mostUnderWay
@@ -145,12 +146,18 @@ func history(remarks []explore.Remark, summary string, most, width int) string {
 			skipped = false
 			b.WriteString("  …\n")
 		}
-		fmt.Fprintf(&b, "  %-*s  %s\n", names, l.who, keepEnd(strings.Join(l.deeds, "; "), width-names-4))
+		fmt.Fprintf(&b, "  %-*s  %s\n", names, l.who, keepEnd(l.deeds, "; ", width-names-4))
 	}
 	return b.String()
 }
 
-func keepEnd(text string, width int) string {
+// keepEnd joins as many of the last items as fit. It cuts only the very last, if that is too wide.
+func keepEnd(items []string, separator string, width int) string {
+	text := strings.Join(items, separator)
+	for len(items) > 1 && utf8.RuneCountInString(text) > width {
+		items = items[max(1, len(items)-width):]
+		text = "…" + separator + strings.Join(items, separator)
+	}
 	if runes := []rune(text); len(runes) > width {
 		return "…" + string(runes[len(runes)-max(width-1, 0):])
 	}
