@@ -76,6 +76,7 @@ const (
 	NoteLibrary
 	NoteRunningOn
 	NoteCrowded
+	NoteUnjudged
 )
 
 // A Strategy chooses the steps after a Plan's segments.

@@ -119,9 +119,15 @@ func (w *witness[State, M]) extend() *objection {
 			w.path = w.path[:len(w.path)-1]
 		}
 	}
+	giveUp()
 	w.explain = func() *objection { return nil }
 	return nil
 }
+
+// giveUp is counted, because the explorer has a probe on it.
+//
+//go:noinline
+func giveUp() {}
 
 // toil counts a try among so many pending calls, for each of which the model may look at all.
 // It yields now and then, or the explorer would take the search for an endless loop of the student's.

@@ -97,6 +97,7 @@ func commonRules() []rule {
 
 		on(`pvos/labs/judge\.luck`, abi.Probe{Shape: abi.ShapeLuck, Note: abi.NoteRandom}, atStart),
 		on(`pvos/labs/judge\.remark`, abi.Probe{Shape: abi.ShapeRemark}, instead),
+		on(`pvos/labs/judge\.giveUp`, abi.Probe{Note: abi.NoteUnjudged}, instead),
 
 		on(`time\.Sleep`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpTimeout}, atStart),
 		on(`runtime\.Gosched`, abi.Probe{Shape: abi.ShapeSleep, Op: abi.OpCall, Size: uint8(abi.CallYield)}, instead),

@@ -67,6 +67,7 @@ type Result struct {
 	Exhausted bool // every schedule was covered
 
 	CutShort  int  // schedules that had more actors at once than the explorer can follow
+	Unjudged  int  // schedules in which a lab's judge gave up
 	Outlasted bool // the last schedule did; see Options.Patient
 
 	Explanation
@@ -226,6 +227,9 @@ func (s *search) count(r *run) {
 	if s.notes |= r.notes; r.ending == abi.EndCrowded {
 		s.result.CutShort++
 		s.notes |= abi.NoteCrowded
+	}
+	if r.notes&abi.NoteUnjudged != 0 {
+		s.result.Unjudged++
 	}
 	s.result.Uncontrolled = uncontrolled(s.notes)
 	if s.stalled = s.stalled || r.replaces != nil && r.verdict == OK; s.stalled {

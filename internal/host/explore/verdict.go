@@ -143,6 +143,7 @@ var noteTexts = []struct {
 	{abi.NoteLibrary, "much work inside libraries (only the first of it was checked for races)"},
 	{abi.NoteRunningOn, "goroutines that run on and on after main has returned (they were followed only for a while)"},
 	{abi.NoteCrowded, "more than 320 processes and goroutines at once (a go statement then waited for room, or the schedule was cut short)"},
+	{abi.NoteUnjudged, "calls of a lab's check that overlap in too many ways (they were not judged to their end)"},
 }
 
 func uncontrolled(notes abi.Notes) (texts []string) {

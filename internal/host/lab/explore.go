@@ -71,13 +71,14 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 // that shifts an array is. So if calls are still returning at the bound, small scenarios go
 // on with that of the large ones, and a large one is left unfinished.
 func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Options) error {
-	unfinished := 0
+	unfinished, unjudged := 0, 0
 	for searches := l.searches(r.Check, o); len(searches) > 0; {
 		search := &searches[0]
 		found, err := explore.Search(ctx, img, *search)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
+		}
+		switch unjudged += found.Unjudged; {
 		case found.Outlasted && search.Steps < largeSteps:
 			search.Steps, search.Patient, search.Lucks = largeSteps, false, search.Lucks[found.Schedules-1:]
 			continue
@@ -102,6 +103,9 @@ func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Option
 	}
 	if r.Passed = true; l.Generated {
 		r.Summary = fmt.Sprintf("a sample of %d scenarios, each under one schedule", r.Schedules+r.Large-unfinished)
+	}
+	if unjudged > 0 {
+		r.Summary += fmt.Sprintf("; in %d the calls overlapped in too many ways to be judged to the end", unjudged)
 	}
 	if unfinished > 0 {
 		r.Summary += fmt.Sprintf("; and %d more in part, for which the solution is too slow; that costs no points", unfinished)
