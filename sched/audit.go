@@ -23,11 +23,11 @@ func Audit() {
 }
 
 // AuditAtRest is for the explorer, when no hart is in the middle of a change. It
-// also finds a thread that is lost. It returns the priority of the most urgent
-// on RL or set aside, if there is one.
+// also finds a thread that is lost. It returns a ready thread, if there is one,
+// and the highest priority on RL or set aside.
 //
 //go:norace
-func AuditAtRest() (top Priority, ready bool) {
+func AuditAtRest() (ready PID, top Priority) {
 	var seen pidSet
 	auditPlaces(&seen)
 	for p, end := Main, Threads(); p < end; p++ {
@@ -50,11 +50,12 @@ func AuditAtRest() (top Priority, ready bool) {
 		}
 	}
 	if RL.Head != None {
-		return RL.priority, true
+		return RL.Head, RL.priority
 	} else if aside.levels != 0 {
-		return Priority(bits.Len64(aside.levels)-1) + abi.MinPriority, true
+		highest := bits.Len64(aside.levels) - 1
+		return aside.queues[highest].Head, Priority(highest) + abi.MinPriority
 	}
-	return abi.MinPriority, errands.Head != None
+	return errands.Head, abi.MinPriority
 }
 
 type pidSet [abi.MaxThreads / 64]uint64

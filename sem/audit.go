@@ -3,6 +3,7 @@ package sem
 import (
 	"pvos/arch/riscv64"
 	"pvos/internal/abi"
+	"pvos/kernel/klog"
 	"pvos/sched"
 )
 
@@ -71,18 +72,24 @@ func auditMutexes() (queued int32) {
 		}
 	}
 	for p, end := sched.Main, sched.Threads(); p < end && mutexes.fresh != 0; p++ {
-		if party := &parties[p]; party.process != 0 && !party.inheritsRightly() {
-			riscv64.Panic("audit: what ", p.TCB().Name.Text(), " inherits is not the priority of the most urgent that waits for it")
+		if party := &parties[p]; party.process != 0 {
+			party.audit(p.TCB())
 		}
 	}
 	return queued
 }
 
 //go:norace
-func (p *party) inheritsRightly() bool {
+func (p *party) audit(t *sched.TCB) {
 	inherited, alive := sched.Inherited(p.process)
 	due, _ := p.mostUrgentWaiter(false)
-	return !alive || inherited == due || p.awaits != 0 && inherited > due && p.onCycle()
+	if !alive || inherited == due || p.awaits != 0 && inherited > due && p.onCycle() {
+		return
+	}
+	var is, should klog.Line
+	is.Int(int64(inherited))
+	should.Int(int64(due))
+	riscv64.Panic("audit: what ", t.Name.Text(), " inherits is not the priority of the most urgent that waits for it: it is ", is.String(), ", and should be ", should.String())
 }
 
 //go:norace

@@ -27,8 +27,8 @@ const (
 // place in the program that reports should name. Any other a7 is a Linux number.
 const Gate = 0
 
-// SysYield is Linux's sched_yield, the one such number that package sys uses.
-const SysYield = 124
+// These are the numbers of Linux's calls that package sys and the labs' checks make themselves.
+const SysYield, SysTgkill, SysGettid = 124, 131, 178
 
 // A Call selects a kernel call.
 type Call uint64

@@ -131,3 +131,6 @@ const NameEntries = 2
 
 // The Size of a TurnStep in a meeting, and of a TurnTrap that is a system call.
 const InMeeting, IsSyscall = 1, 1
+
+// IsReady ends the audit's word on a thread that no hart will notice.
+const IsReady = " is ready"

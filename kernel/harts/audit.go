@@ -10,7 +10,7 @@ import (
 
 // audit checks what must hold whenever no hart is in the middle of the kernel's work.
 func audit() {
-	top, ready := sched.AuditAtRest()
+	ready, top := sched.AuditAtRest()
 	sem.AuditAtRest()
 
 	// A tick would hide either of these, a little later.
@@ -23,9 +23,13 @@ func audit() {
 		asleep = asleep || sleeps
 		outranked = outranked || !sleeps && sched.Harts[id].Priority() < top
 	}
-	if ready && asleep {
-		riscv64.Panic("audit: a hart sleeps, with no IPI on its way, while a process is ready")
-	} else if ready && outranked {
-		riscv64.Panic("audit: a hart runs a lesser process, with no IPI on its way, while a more urgent one is ready")
+	who := "one of Go's threads"
+	if t := ready.TCB(); t.Handle != 0 {
+		who = t.Name.Text()
+	}
+	if ready != sched.None && asleep {
+		riscv64.Panic("audit: a hart sleeps, with no IPI on its way, while ", who, abi.IsReady)
+	} else if ready != sched.None && outranked {
+		riscv64.Panic("audit: a hart runs a lesser process, with no IPI on its way, while the more urgent ", who, abi.IsReady)
 	}
 }

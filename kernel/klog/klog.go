@@ -23,8 +23,20 @@ func (l *Line) Number(v, base uint64) {
 	l.Text("0123456789abcdef"[v%base:][:1])
 }
 
+// Int appends v in decimal.
+func (l *Line) Int(v int64) {
+	if v < 0 {
+		l.Text("-")
+		v = -v
+	}
+	l.Number(uint64(v), 10)
+}
+
 // Bytes returns the line so far.
 func (l *Line) Bytes() []byte { return l.text[:l.n] }
+
+// String does so too. It changes when l does.
+func (l *Line) String() string { return unsafe.String(&l.text[0], l.n) }
 
 // End returns the line with its newline, and begins the next.
 func (l *Line) End() []byte {
@@ -88,9 +100,8 @@ func (l *Line) value(v any) {
 		l.Number(uint64(uintptr(o.at)), 16)
 	case kind == kindBool:
 		l.Text([...]string{"false", "true"}[n&1])
-	case kind <= kindLastInt && int64(n<<spare) < 0:
-		l.Text("-")
-		l.Number(uint64(-(int64(n<<spare) >> spare)), 10)
+	case kind <= kindLastInt:
+		l.Int(int64(n<<spare) >> spare)
 	case kind <= kindLastUint:
 		l.Number(n, 10)
 	default:

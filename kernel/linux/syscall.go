@@ -31,14 +31,14 @@ const (
 	SysYield        = abi.SysYield
 	sysKill         = 129
 	sysTkill        = 130
-	sysTgkill       = 131
+	sysTgkill       = abi.SysTgkill
 	sysSigaltstack  = 132
 	sysSigaction    = 134
 	sysSigprocmask  = 135
 	sysSigreturn    = 139
 	sysGettimeofday = 169
 	sysGetpid       = 172
-	sysGettid       = 178
+	sysGettid       = abi.SysGettid
 	sysMunmap       = 215
 	sysClone        = 220
 	sysMmap         = 222

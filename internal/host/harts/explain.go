@@ -127,8 +127,8 @@ func (s *scene) isCall(ep *episode) bool {
 	return ep.call && (written || isAdded(e))
 }
 
-// lastEvents returns the start of the last call, and of whatever else the harts
-// have done for a process, or towards sleep, since it began.
+// lastEvents returns the start of the last call, of any that is still under way, and of
+// whatever else the harts have done for a process, or towards sleep, since it began.
 func (a *account) lastEvents() (starts []entryIndex) {
 	var last *episode
 	for _, ep := range a.episodes {
@@ -137,8 +137,10 @@ func (a *account) lastEvents() (starts []entryIndex) {
 		}
 	}
 	for _, ep := range a.episodes {
-		works := ep.process != 0 && ep.call && abi.Call(a.log[ep.first()].Size) != abi.CallMeet
-		if last != nil && ep.last() > last.first() && (works || a.log[ep.last()].Op == abi.TurnSleep) {
+		first, end := a.log[ep.first()], a.log[ep.last()].Op
+		works := ep.process != 0 && ep.call && abi.Call(first.Size) != abi.CallMeet || isPoke(first)
+		underWay := a.isCall(ep) && end != abi.TurnReturn && end != abi.TurnSleep && a.locksAnObject(ep)
+		if underWay || last != nil && ep.last() > last.first() && (works || end == abi.TurnSleep) {
 			starts = append(starts, ep.first())
 		}
 	}
@@ -239,6 +241,9 @@ func (a *account) kernelPanic() {
 	// The audit looks at what the harts have left behind, so its own line says nothing.
 	if strings.Contains(a.message, "audit: ") {
 		a.printf("That must never be so when the harts have finished their work in the kernel.\n")
+		if strings.HasSuffix(a.message, abi.IsReady) {
+			a.readied()
+		}
 		a.gap()
 		return
 	}
@@ -247,6 +252,20 @@ func (a *account) kernelPanic() {
 	}
 	a.printf("The kernel stopped here:\n")
 	a.line(at)
+}
+
+// readied tells of the last time that a thread was made ready.
+func (a *account) readied() {
+	for _, ep := range slices.Backward(a.episodes) {
+		for _, i := range slices.Backward(ep.entries) {
+			if l := a.label(i); a.log[i].Op == abi.TurnWrite && l.path == ".Place" && a.value(i, l.field) == " = Ready" {
+				a.vitals = append(a.vitals, i)
+				a.printf("%s was the last to make one ready:\n", a.doing(i))
+				a.line(a.place(i))
+				return
+			}
+		}
+	}
 }
 
 // gap tells of the last time that a student's line freed a lock in mid-call, and

@@ -89,13 +89,14 @@ func (s *scene) table(vitals []entryIndex, harts int, style explore.Style) strin
 	count := func(w weight) int {
 		return len(slices.DeleteFunc(slices.Clone(told), func(i entryIndex) bool { return weights[i] != w }))
 	}
-	drop(earlier, count(earlier)-mostEarlier)
+	calls := count(earlier)
+	drop(earlier, calls-mostEarlier)
 	if len(told) > rows {
 		drop(minor, count(minor)) // all, or a lock would be freed that was never taken
 	}
 	drop(earlier, len(told)-rows)
 	drop(major, len(told)-max(rows, usualRows)) // the mistake may be the first of them
-	return s.draw(told, harts, cmp.Or(style.Width, explore.DefaultWidth))
+	return s.draw(told, count(earlier) < calls, harts, cmp.Or(style.Width, explore.DefaultWidth))
 }
 
 func (s *scene) hidden(style explore.Style, call entryIndex) bool {
@@ -161,7 +162,8 @@ func (s *scene) site(i entryIndex) image.Location {
 	return image.Location{}
 }
 
-func (s *scene) draw(told []entryIndex, harts, width int) string {
+// draw makes the table. It is cut if earlier calls are left out.
+func (s *scene) draw(told []entryIndex, cut bool, harts, width int) string {
 	var t explore.Table
 	lanes := map[abi.Mover]int{}
 	for m := range abi.Mover(harts) {
@@ -169,6 +171,9 @@ func (s *scene) draw(told []entryIndex, harts, width int) string {
 		if harts <= 3 || slices.ContainsFunc(told, func(i entryIndex) bool { return s.log[i].Mover == m }) {
 			lanes[m], t.Heads = len(t.Heads), append(t.Heads, explore.Head{Name: fmt.Sprint("hart ", m)})
 		}
+	}
+	if cut {
+		t.Rows = append(t.Rows, explore.Row{Action: "…"})
 	}
 	for _, i := range told {
 		e, at := s.log[i], image.Location{}

@@ -127,7 +127,7 @@ var callNames = map[abi.Call]callName{
 
 	abi.CallCreateSem: {format: "CreateSem"}, abi.CallCreateMutex: {format: "CreateMutex"}, abi.CallSleep: {format: "Sleep"},
 	abi.CallYield: {format: "Yield"}, abi.CallDelay: {format: "Delay"}, abi.CallExit: {format: "exits"},
-	abi.CallSetPriority: {format: "SetPriority"}, abi.CallReadyList: {format: "ReadyList"}, abi.CallAudit: {format: "Audit"},
+	abi.CallSetPriority: {format: "SetPriority(%s)"}, abi.CallReadyList: {format: "ReadyList"}, abi.CallAudit: {format: "Audit"},
 }
 
 // bookkeeping are the calls that a program makes without writing them. A story has them only where they fail.
@@ -141,6 +141,11 @@ var bookkeeping = map[abi.Call]string{
 // isAdded reports whether e is a kernel call that a lab has added.
 func isAdded(e abi.TurnEntry) bool { return e.Op == abi.TurnCall && abi.Call(e.Size) >= abi.NumCalls }
 
+// isPoke reports whether e is the system call with which Go's collector asks a thread to stop.
+func isPoke(e abi.TurnEntry) bool {
+	return e.Op == abi.TurnTrap && e.Size == abi.IsSyscall && e.Before == abi.SysTgkill
+}
+
 // opening says how an episode began, such as "alice: Wait(mutex)".
 func (s *scene) opening(ep *episode) string {
 	e := s.log[ep.first()]
@@ -149,6 +154,8 @@ func (s *scene) opening(ep *episode) string {
 		return "a timer comes due"
 	case e.Op == abi.TurnTrap && int64(e.Addr) < 0:
 		return s.process(ep.process) + " is interrupted"
+	case isPoke(e):
+		return s.process(ep.process) + ": the collector's signal"
 	case e.Op == abi.TurnTrap && e.Size == abi.IsSyscall:
 		return s.process(ep.process) + ": a system call"
 	case e.Op == abi.TurnTrap:
@@ -164,6 +171,8 @@ func (s *scene) opening(ep *episode) string {
 		name.format = cmp.Or(bookkeeping[c], fmt.Sprint("kernel call ", e.Size))
 	} else if name.onProcess {
 		object = cmp.Or(s.names[abi.Handle(e.Addr)], "nobody")
+	} else if c == abi.CallSetPriority {
+		object = fmt.Sprint(int64(e.Addr))
 	}
 	return s.process(ep.process) + ": " + strings.Replace(name.format, "%s", object, 1)
 }
