@@ -116,7 +116,7 @@ func (c *Call) String() string { return c.text }
 
 func (c *Call) describe() string {
 	text := c.Op + "("
-	if len(c.object.scene.objects) > 1 && c.object.name != "" {
+	if c.object.scene.several && c.object.name != "" {
 		text = c.object.name + "." + text
 	}
 	for i, arg := range c.Args {
@@ -154,6 +154,9 @@ func Quote(text string) string {
 	}
 	return `"` + text + `"`
 }
+
+// Remark puts a row for the calling process in the story of a scenario that is written out.
+func Remark(text string) { tell(text, false) }
 
 // tell puts a row in the explorer's story. If it is a step, the others may run first.
 func tell(text string, step bool) { remark(fit(text), step, 0) }

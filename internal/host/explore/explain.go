@@ -187,6 +187,8 @@ func (t *teller) race() (message, ending string) {
 			verb, object = "calls Add", " while the counter is zero"
 		case e.Sync == abi.SyncWait:
 			verb, object = "calls Wait", ""
+		case e.Op == abi.OpUpdate:
+			verb = "updates"
 		case a.writes:
 			verb = "writes"
 		}
@@ -197,7 +199,9 @@ func (t *teller) race() (message, ending string) {
 		}
 		who, at := t.name(e.Actor), t.locate(e.PC)
 		where := fmt.Sprint("at ", at)
-		if inside && e.Op != abi.OpSync && function != "" {
+		if at.Own && !t.shown(at) {
+			where, object = "in the check", object+" in the check"
+		} else if inside && e.Op != abi.OpSync && function != "" {
 			if object += ", inside " + function; !at.Own { // of a library's lines, only the first of a step is known
 				where = "inside " + function
 			}

@@ -17,8 +17,28 @@ func Added(n, a, b int) int {
 	return int(callWith(0, abi.NumCalls+abi.Call(n), uint64(a), uint64(b), nil))
 }
 
+// SleepResults looks at the results that package sys does not, on each way through SLEEP and WAKEUP.
+func SleepResults() {
+	want := func(c abi.Call, p abi.Result, what string) {
+		r := callWith(0, c, uint64(p), 0, nil)
+		judge.Require(r == abi.OK, "%s returned %d, and should have returned abi.OK", what, r)
+	}
+	var handle abi.Result
+	judge.Spawn("A", func() {
+		handle = callWith(0, abi.CallSelf, 0, 0, nil)
+		want(abi.CallWakeup, handle, "an early Wakeup")
+		want(abi.CallWakeup, handle, "a second early Wakeup")
+		want(abi.CallSleep, 0, "a Sleep that found a wakeup waiting")
+		want(abi.CallSleep, 0, "a Sleep that was woken")
+	})
+	judge.Rest()
+	want(abi.CallWakeup, handle, "the Wakeup of a sleeper")
+	judge.Join()
+	want(abi.CallWakeup, handle, "the Wakeup of a process that had exited")
+}
+
 // AddedCalls makes each call from abi.NumCalls to 255 with no stub, and with arguments
-// of all ones. The kernel must refuse each. It returns the numbers that it knew.
+// of all ones, and of one high bit. The kernel must refuse each. It returns the numbers that it knew.
 func AddedCalls() (known []abi.Call) {
 	for c := uintptr(abi.NumCalls); c < 256; c++ {
 		_, _, errno := syscall.RawSyscall(abi.Gate, c, math.MaxUint, math.MaxUint)
@@ -28,6 +48,8 @@ func AddedCalls() (known []abi.Call) {
 				"the kernel serves call %d, and yet answers bad arguments with abi.BadCall, which is for a number that is not in use", c)
 			continue
 		}
+		_, _, errno = syscall.RawSyscall(abi.Gate, c, 1<<62, 1<<62)
+		judge.Require(errno != 0, "the kernel accepted call %d, with arguments of 1<<62: check all their bits, before you narrow them", c)
 		known = append(known, abi.Call(c))
 		for _, alias := range []uintptr{c + 1<<8, c + 1<<16, c + 1<<32, c + 1<<63} {
 			_, _, errno := syscall.RawSyscall(abi.Gate, alias, math.MaxUint, math.MaxUint)

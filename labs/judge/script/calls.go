@@ -5,8 +5,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
+	"pvos/internal/abi"
 	"pvos/sys"
 )
 
@@ -214,6 +216,14 @@ func Join(p Who) Call {
 // Look asks for p's state and bits, which may be any.
 func Look(p Who) Call {
 	return Call{p.String() + ".State()", func(g *Game) Result { g.players[p].process.State(); return Returned }, func(*Model, Who) {}}
+}
+
+// Poke signals p's thread as Go's collector does, which must make no difference. If p waits, it is lent a hart.
+func Poke(p Who) Call {
+	return Call{"signals " + p.String() + " for Go's collector", func(g *Game) Result {
+		syscall.RawSyscall(abi.SysTgkill, 0, g.players[p].thread, uintptr(syscall.SIGURG))
+		return Returned
+	}, func(*Model, Who) {}}
 }
 
 const exitName = "exit"

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"pvos/internal/abi"
@@ -45,6 +46,7 @@ type Game struct {
 
 type player struct {
 	process sys.Process
+	thread  uintptr // its number for Linux's calls
 	gate    sys.Sem
 	call    Call // its last
 	meets   int  // how many make their calls with that one; 0 outside a meeting
@@ -235,6 +237,7 @@ func (g *Game) start(who Who) {
 		g.models[i].alive[who] = true
 	}
 	p.process = judge.Spawn(who.String(), func() {
+		p.thread, _, _ = syscall.RawSyscall(abi.SysGettid, 0, 0, 0)
 		for {
 			if g.topic == Semaphores {
 				sys.Sleep()

@@ -73,9 +73,15 @@ func Refusals() {
 	})
 }
 
-// Timeouts has waiters leave from anywhere in a queue.
+// Timeouts has waiters leave from anywhere in a queue, and the timer signal.
 func Timeouts() {
-	Play(Semaphores, 16, func(g *Game, i int) {
+	const scripts = 16
+	counts := []int{0, math.MaxInt32 - 1}
+	Play(Semaphores, scripts+len(counts), func(g *Game, i int) {
+		if i >= scripts {
+			ticks(counts[i-scripts])
+			return
+		}
 		g.Do(Main, CreateSem(S, i%4/3), CreateSem(T, 0))
 		if i%4 == 2 {
 			g.Make(E.Makes(WaitLong(S)), D.Makes(WaitFor(S))) // which must not wait for the longer limit
@@ -87,6 +93,21 @@ func Timeouts() {
 		}
 		wander(g, 3, Wait, Signal)
 	})
+}
+
+// ticks has the timer signal a semaphore for which nobody waits.
+func ticks(count int) {
+	const period, least = time.Millisecond, 3
+	s, start := sys.CreateSem("s", count), time.Now()
+	s.SignalEvery(period)
+	sys.Delay(least*period + period/2)
+	judge.Rest()
+	s.SignalEvery(0)
+	most := int(time.Since(start) / period)
+	got, _ := s.Inspect()
+	judge.Require(min(count+least, math.MaxInt32) <= got && got <= count+most,
+		"the timer has signalled s %d times, with nobody waiting, and its count has gone from %d to %d", most, count, got)
+	s.Delete()
 }
 
 // A meeting is what is done first, and then at the same time.
@@ -139,6 +160,8 @@ func onOne() []meeting {
 		{1, nil, pair(Wait, Signal)},
 		{0, nil, pair(Signal, Signal)},
 		{math.MaxInt32 - 1, nil, pair(Signal, Signal)},
+		{math.MaxInt32, nil, pair(Signal, Signal)},
+		{math.MaxInt32, nil, pair(Signal, Wait)},
 		{0, waiter, pair(Signal, Signal)},
 		{0, waiter, pair(Signal, Wait)},
 		{0, nil, pair(Wait, Delete)},
@@ -152,6 +175,8 @@ func onOne() []meeting {
 		{0, nil, pair(WaitFor, Signal)},
 		{0, []Move{{C, WaitFor(S)}}, []Move{{A, Signal(S)}}},
 		{0, waiter, []Move{{A, Signal(S)}, {B, Look(C)}}},
+		{0, waiter, []Move{{A, Signal(S)}, {B, Poke(C)}}},
+		{0, nil, []Move{{A, Wait(S)}, {B, Poke(A)}}},
 		{0, []Move{{C, Wait(S).Last()}}, []Move{{A, Signal(S)}}},
 		{0, waiter, pair(Wait, Delete)},
 		{0, waiter, pair(Wait, twice)},

@@ -51,24 +51,27 @@ func tsl() {
 
 func yield(*uint32) { sys.Yield() }
 
-// Only the lock orders the accesses to counter, so any weakness is a data race.
-var counter int
+// Only the lock orders the accesses to guardedByX, so any weakness is a data race.
+var guardedByX int
 
 func exclusion() {
 	var x, other uint32
 	riscv64.Lock(&other, yield) // which must not stand in the way
+	judge.Remark("holds another lock than x")
 	defer riscv64.Unlock(&other)
 	for i := range 3 {
 		judge.Spawn(hart(i), func() {
 			for range 2 {
 				riscv64.Lock(&x, yield)
-				counter++
+				judge.Remark("Lock(x) returns")
+				guardedByX++
+				judge.Remark("calls Unlock(x)")
 				riscv64.Unlock(&x)
 			}
 		})
 	}
 	judge.Join()
-	judge.Require(counter == 6 && x == 0, "after 6 critical sections the counter is %d, and the lock's word %d", counter, x)
+	judge.Require(guardedByX == 6 && x == 0, "after 6 critical sections their count is %d, and the lock's word %d", guardedByX, x)
 }
 
 func pause() {

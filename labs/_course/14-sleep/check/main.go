@@ -46,7 +46,11 @@ func early() {
 func others() {
 	states := [][]Call{{TryWait(S)}, {Sleep()}, {Wakeup(B)}, {Wait(S)}, {WaitFor(S)}, {Join(D)}, {Delay()}, {Wakeup(B), Wait(S)}}
 	const ways = 6
-	Play(Sleeps, ways*len(states), func(g *Game, i int) {
+	Play(Sleeps, ways*len(states)+1, func(g *Game, i int) {
+		if i == ways*len(states) {
+			SleepResults()
+			return
+		}
 		g.Do(Main, CreateSem(S, 0))
 		g.Make(D.Makes(TryWait(S)), A.Makes(TryWait(S)))
 		if i%2 == 1 {
@@ -82,6 +86,8 @@ func harts() {
 		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Wakeup(A))}},
 		{nil, []Move{A.Makes(Exit()), B.Makes(Wakeup(A))}},
 		{[]Move{C.Makes(WaitFor(S))}, []Move{A.Makes(Wakeup(C))}},
+		{nil, []Move{A.Makes(Sleep()), B.Makes(Poke(A))}},
+		{[]Move{C.Makes(Sleep())}, []Move{A.Makes(Wakeup(C)), B.Makes(Poke(C))}},
 	}
 	Play(Sleeps, len(meetings)+2, func(g *Game, i int) {
 		if i >= len(meetings) {
@@ -200,7 +206,7 @@ func ring(laps int) {
 		members[i] = judge.Spawn(fmt.Sprint("P", i+1), func() {
 			for lap := range laps {
 				sys.Sleep()
-				judge.Require(passes == lap*size+i, "P%d woke out of turn", i+1)
+				judge.Require(passes == lap*size+i, "one wakeup goes round a ring of three, and P%d's Sleep returned while another had it: a wakeup was counted twice, or made up", i+1)
 				passes++
 				sys.Wakeup(members[(i+1)%size])
 			}

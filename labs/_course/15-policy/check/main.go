@@ -30,6 +30,7 @@ const (
 	ofUrgent
 	ownTurns
 	ownLongestWait
+	longestWait
 )
 
 func (r reading) read() int { return script.Added(1, int(r), 0) }
@@ -119,6 +120,8 @@ func urgent() {
 	judge.Require(share >= 67, "an urgent process got %d%% of the turns, beside short ordinary jobs of which each starts the next", share)
 	share = serve(1600)
 	judge.Require(share >= 67, "an urgent process that waits for work again and again got %d%% of the turns while it was ready", share)
+	share = plainThread()
+	judge.Require(share >= 67, "an urgent process got %d%% of the turns, beside two ordinary ones and a thread that is no process", share)
 }
 
 // relay returns the urgent's share where one process yields, beside jobs of which each starts the next and exits.
@@ -149,8 +152,9 @@ func yieldUntil(turn int) func() {
 	}
 }
 
-// plainThread returns how often a goroutine, whose thread is no process, runs beside three processes that yield.
-func plainThread(turns int) int {
+// plainThread returns the urgent's share where three processes yield, and a goroutine whose thread is no process.
+func plainThread() int {
+	const turns = 1600
 	const schedYield = 124 // Linux's call, for sys.Yield would make a process of the thread
 	var runs atomic.Int64
 	var over atomic.Bool
@@ -164,16 +168,11 @@ func plainThread(turns int) int {
 		sys.Delay(100 * time.Microsecond)
 	}
 	script.Added(0, 0, turns)
-	var during int64
-	judge.Spawn("a", yieldUntil(turns))
-	judge.Spawn("b", func() {
-		before := runs.Load()
-		yieldUntil(turns)()
-		during = runs.Load() - before
-	})
-	judge.Spawn("!x", yieldUntil(turns))
+	for _, name := range []string{"a", "b", "!x"} {
+		judge.Spawn(name, yieldUntil(turns))
+	}
 	judge.Join()
-	return int(during)
+	return urgentShare()
 }
 
 // serve returns the share of an urgent process that blocks after each turn, and is woken at odd times.
@@ -207,7 +206,8 @@ func serve(turns int) int {
 func starvation() {
 	share := 100 - relay("!job", "a")
 	judge.Require(share >= 5, "the ordinary together got %d%% of the turns, beside short urgent jobs of which each starts the next", share)
-	judge.Require(plainThread(1600) > 3, "a thread that is no process was ready for 1600 turns, beside two ordinary processes, and had hardly any")
+	plainThread()
+	judge.Require(longestWait.read() <= 200, "of two ordinary processes and a thread that is no process, one was ready for %d turns in a row and had none", longestWait.read())
 	three, two := []string{"a", "b", "c"}, crowd("!", 2)
 	for _, mix := range []struct {
 		turns       int

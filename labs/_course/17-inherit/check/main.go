@@ -116,9 +116,12 @@ func chain() {
 }
 
 func leave() {
-	const chains, tangles = 32, 24
-	Play(Mutexes, chains+tangles, func(g *Game, i int) {
-		if i >= chains {
+	const chains, tangles, loans = 32, 24, 4
+	Play(Mutexes, chains+tangles+loans, func(g *Game, i int) {
+		if i >= chains+tangles {
+			borrowed(g, i%loans)
+			return
+		} else if i >= chains {
 			tangle(g, i)
 			return
 		}
@@ -138,9 +141,10 @@ func leave() {
 		case 3: // I gets the TCB of an owner, and must inherit nothing of that
 			link(g, n, Lock, LockFor)
 			g.Do(A, Exit())
-			g.Do(I, Unlock(S), CreateMutex(U+1), Lock(U+1))
+			g.Do(Main, TryLock(S))
+			g.Do(I, Unlock(S), TryLock(S), CreateMutex(U+1), Lock(U+1))
 			g.Do(G, SetPriority([]int{1, 2, 6}[n-1]), Lock(U+1)) // as much as the owner had inherited
-			g.Do(H, SetPriority(8), LockFor(n-1))
+			g.Do(H, TryLock(S), SetPriority(8), LockFor(n-1))
 			g.Elapse()
 		}
 		unwind(g)
@@ -168,6 +172,24 @@ func tangle(g *Game, i int) {
 		}
 		g.Elapse()
 	}
+	unwind(g)
+}
+
+// borrowed has B be the most urgent waiter of A's mutex only by what it inherits from D, beside C.
+// Then B leaves, or D does, in each way.
+func borrowed(g *Game, way int) {
+	prepare(g, 2, -3, 0, 1, 9)
+	g.Do(A, Lock(S))
+	g.Do(C, Lock(S))
+	g.Do(B, Lock(T))
+	waits := [][]Move{
+		{D.Makes(Lock(T)), B.Makes(LockFor(S))},
+		{B.Makes(Lock(S)), D.Makes(LockFor(T))},
+		{B.Makes(Lock(S)), D.Makes(Lock(T)), Main.Makes(Delete(T))},
+		{B.Makes(Lock(S)), D.Makes(Lock(T))},
+	}
+	g.Make(waits[way]...)
+	g.Elapse()
 	unwind(g)
 }
 
@@ -199,6 +221,8 @@ func harts() {
 		{[]Move{A.Makes(Lock(T)), B.Makes(Lock(S))}, []Move{A.Makes(Unlock(S)), C.Makes(Lock(T))}},
 		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Unlock(S))}},
 		{[]Move{C.Makes(LockFor(S))}, []Move{A.Makes(Delete(S))}},
+		{[]Move{C.Makes(Lock(S))}, []Move{A.Makes(Unlock(S)), B.Makes(Poke(C))}},
+		{nil, []Move{C.Makes(Lock(S)), B.Makes(Poke(C))}},
 	}
 	Play(Mutexes, len(meetings), func(g *Game, i int) {
 		prepare(g, 2, 0, 1, 2)

@@ -80,7 +80,7 @@ func refusals() {
 }
 
 func harts() {
-	const meetings = 10
+	const meetings = 12
 	play(meetings, func(g *Game, i int, x, y, z Object) {
 		pair := func(a, b Call) []Move { return []Move{A.Makes(a), B.Makes(b)} }
 		meeting := [meetings]struct{ first, then []Move }{
@@ -94,6 +94,8 @@ func harts() {
 			{[]Move{C.Makes(await(x, y))}, pair(ring(x), ring(y))},
 			{[]Move{C.Makes(await(x, y))}, pair(ring(x), await(x, z))},
 			{[]Move{C.Makes(await(x, y)), D.Makes(await(y, z))}, pair(ring(x), ring(z))},
+			{nil, pair(await(x, y), Poke(A))},
+			{[]Move{C.Makes(await(x, y))}, pair(ring(x), Poke(C))},
 		}[i]
 		g.Make(meeting.first...)
 		g.Meet(meeting.then...)

@@ -8,6 +8,7 @@ var PvosTally struct {
 	Now, From, To int // the turns so far, and which of them count
 
 	Contested, Urgent int // those while both kinds were ready, and the urgent's share of them
+	LongestWait       int // of any thread
 
 	Of [abi.MaxThreads]struct {
 		Turns int
@@ -44,5 +45,6 @@ func (h *Hart) checkTurn(chosen *TCB) {
 			own.wait = 0
 		}
 		own.LongestWait = max(own.LongestWait, own.wait)
+		tally.LongestWait = max(tally.LongestWait, own.wait)
 	}
 }
