@@ -35,6 +35,7 @@ type Scene struct {
 	meanwhile func()     // for main to call during a Settle
 
 	objects   []*Object
+	several   bool // there are several, or may come to be, so calls name theirs
 	processes []*process
 	lulls     int
 	looks     int       // that the models have taken at calls since main last yielded; see toil
@@ -69,6 +70,7 @@ func Generated(generate func(*Scene)) func() {
 			s.Moves, s.Cast, s.Pace, s.lean = 3*s.Many, s.Many, Settled, 6
 		} else if s.Lasting {
 			s.Moves, s.Pace = 10*s.Moves, Pick(s, Pairs, Bursts) // for what only a race leaks
+			s.several = true
 		}
 		generate(s)
 		s.finish()
@@ -92,10 +94,17 @@ func (s *Scene) object(made string) *Object {
 	if len(s.objects) >= len(letters) {
 		o.name += strconv.Itoa(len(s.objects) / len(letters))
 	}
-	s.objects = append(s.objects, o)
-	tell(abi.Makes+o.name+" = "+made, false)
+	s.objects, s.several = append(s.objects, o), s.several || len(s.objects) > 0
+	if made == "" {
+		o.name = ""
+	} else {
+		Introduce(o.name, made)
+	}
 	return o
 }
+
+// Introduce gives a story a name for something that calls take as an argument, and says how it was made.
+func Introduce(name, made string) { tell(abi.Makes+name+" = "+made, false) }
 
 // A process makes the calls that it is given, one after another.
 type process struct {
@@ -240,7 +249,7 @@ func (s *Scene) Stall(who string, give func()) {
 // under way. It is for making one more object.
 func (s *Scene) Meanwhile(f func()) {
 	if s.Moves > 3 && !s.Large && !s.Lasting && s.OneIn(6) {
-		s.meanwhile = f
+		s.meanwhile, s.several = f, true
 	}
 }
 

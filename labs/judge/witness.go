@@ -22,7 +22,7 @@ type Object struct {
 }
 
 // Watch has a model judge the calls on one of the student's objects. made says
-// how it was made, such as "New(3)".
+// how it was made, such as "New(3)", or is "" if Introduce has said so.
 func Watch[State comparable, M Model[State]](s *Scene, made string, start State) *Object {
 	o := s.object(made)
 	w := &witness[State, M]{Object: o, path: make([]node[State], 1, 1+cap(o.history))}

@@ -43,7 +43,7 @@ func (l *Lab) searches(c Check, o Options) []explore.Options {
 	large := small
 	large.Steps, large.Actors, large.Mingle = largeSteps, 128, true
 	large.Workers = 1 // a second boot would cost more than it saves
-	throng := large // apart, since room for so many would slow the others
+	throng := large   // apart, since room for so many would slow the others
 	throng.Actors = abi.MaxLiving
 	for n := range c.Schedules + c.Large {
 		seed := uint32(draw(o.Seed, c.Name, n))

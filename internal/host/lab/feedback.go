@@ -99,12 +99,12 @@ func (p *Printer) Finish(r *Report) {
 			p.fold(line, "  ")
 		}
 	}
-	var notes []string
 	if len(p.failed) > 1 {
-		notes = append(notes, fmt.Sprintf("Mend %s first: the others may follow from it. `pvos lab check -only %s` tells more of that one.",
-			p.failed[0].Name, p.failed[1].Name))
+		fmt.Fprintln(p.To)
+		p.fold("Mend "+p.failed[0].Name+" first: the others may follow from it. For the next one's story:", "")
+		p.fold("  pvos lab check -only "+p.failed[1].Name, "    ")
 	}
-	for _, note := range append(notes, r.Notes...) {
+	for _, note := range r.Notes {
 		fmt.Fprintln(p.To)
 		p.fold(note, "")
 	}

@@ -88,13 +88,13 @@ with others than you see. One call came before another if it had gone as far as 
 when the other was made; of two that come at once, either may count as first. And always:
 
 - Several objects may be in use at once, and another be made meanwhile, of any size that the task
-  allows and the kernel has semaphores for.
+  allows and the kernel has semaphores for. No two are made at the same time.
 - Who has to wait blocks, for as long as it takes, and neither spins nor polls.
 - There is no data race and no panic.
 - Speed is not graded, so long as some dozens of calls take under 500,000 reads, writes and kernel calls.
 `
 	lastingRule = "- Semaphores, if you use any, do not pile up with use: `Delete` each that has done its work,\n" +
-		"  or keep it in a pool of modest size.\n"
+		"  or keep it in a pool that grows only with the most who have waited there at once.\n"
 )
 
 // handout ends the lab's text with what lab.json says, so that the two agree.

@@ -125,13 +125,7 @@ func history(remarks []explore.Remark, summary string, most, width int) string {
 	}
 
 	var b strings.Builder
-	if len(made) == 1 {
-		_, made[0], _ = strings.Cut(made[0], " = ")
-	}
-	if len(made) > 0 {
-		fmt.Fprintf(&b, "  %s\n", "on "+keepEnd(made, ", ", width-len("  on ")))
-	}
-	named := strings.FieldsFunc(summary, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	named := words(summary)
 	skipped, spare := false, mostUnderWay
 	for i, l := range lines {
 		switch {
@@ -148,7 +142,30 @@ func history(remarks []explore.Remark, summary string, most, width int) string {
 		}
 		fmt.Fprintf(&b, "  %-*s  %s\n", names, l.who, keepEnd(l.deeds, "; ", width-names-4))
 	}
-	return b.String()
+	return objects(made, words(summary+b.String()), width) + b.String()
+}
+
+func words(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// objects says how they were made, on up to two lines. Of more than two, it keeps to those that the story names.
+func objects(made, story []string, width int) string {
+	const lead, indent = "  on ", "     "
+	named := slices.DeleteFunc(slices.Clone(made), func(object string) bool { return !slices.Contains(story, strings.Fields(object)[0]) })
+	switch {
+	case len(made) == 0:
+		return ""
+	case len(made) == 1 && len(named) == 0:
+		_, made[0], _ = strings.Cut(made[0], " = ")
+	case len(made) > 2 && len(named) > 0:
+		made = named
+	}
+	width -= len(lead)
+	if half := len(made) / 2; half > 0 && utf8.RuneCountInString(strings.Join(made, ", ")) > width {
+		return lead + keepEnd(made[:half], ", ", width-1) + ",\n" + indent + keepEnd(made[half:], ", ", width) + "\n"
+	}
+	return lead + keepEnd(made, ", ", width) + "\n"
 }
 
 // keepEnd joins as many of the last items as fit. It cuts only the very last, if that is too wide.

@@ -13,7 +13,14 @@ import (
 func main() {
 	judge.Main(judge.Scenarios{
 		"order": judge.Generated(orders),
-		"meet":  judge.Generated(func(s *judge.Scene) { meetings(s, 1) }),
+		"meet": judge.Generated(func(s *judge.Scene) {
+			if s.Lasting {
+				outlast(s, newRendezvous)
+			} else {
+				s.Swells = false
+				meetings(s, 1)
+			}
+		}),
 		"again": judge.Generated(func(s *judge.Scene) { meetings(s, math.MaxInt) }),
 	})
 }
@@ -25,7 +32,7 @@ func orders(s *judge.Scene) {
 		n, s.Cast = s.Many, s.Many+1
 	}
 	if s.Lasting && s.Moves < 1000 {
-		outlast(s)
+		outlast(s, newOrder)
 		return
 	}
 	secondsFirst := s.Large && !s.Swells
@@ -37,14 +44,16 @@ func orders(s *judge.Scene) {
 	wave(s, max(n, 1), secondsFirst)
 }
 
-// outlast has one Second wait, while some hundreds of other Orders are made and used.
-func outlast(s *judge.Scene) {
-	first, second := newOrder(s)
+// outlast has the second call on one object wait, while some hundreds of others are made and used.
+func outlast(s *judge.Scene, object func(*judge.Scene) (first, second *judge.Call)) {
+	const room = 1500 // for semaphores, since none of the objects is ever deleted
+	first, second := object(s)
 	s.Do("idler", second)
-	for range 260 {
+	for i := 0; i < 260 && s.Semaphores() < room; i++ {
 		s.Settle()
-		first, second := newOrder(s)
-		s.Do("ann", first, second)
+		first, second := object(s)
+		s.Do("ann", first)
+		s.Do("ben", second)
 	}
 	s.Settle()
 	s.Do("ann", first)
@@ -77,11 +86,16 @@ func wave(s *judge.Scene, n int, secondsFirst bool) {
 	}, nil)
 }
 
+func newRendezvous(s *judge.Scene) (left, right *judge.Call) {
+	r, watch := before.NewRendezvous(), judge.Watch(s, "NewRendezvous()", rendezvous{})
+	return watch.Plain("Left", r.Left), watch.Plain("Right", r.Right)
+}
+
 // leaveWaiting has one side come to a Rendezvous. The other comes when end is called.
 func leaveWaiting(s *judge.Scene) (end func()) {
-	r, watch := before.NewRendezvous(), judge.Watch(s, "NewRendezvous()", rendezvous{})
-	s.Do("idler", watch.Plain("Left", r.Left))
-	return func() { s.Do("ann", watch.Plain("Right", r.Right)) }
+	left, right := newRendezvous(s)
+	s.Do("idler", left)
+	return func() { s.Do("ann", right) }
 }
 
 // meetings has pairs of processes meet, at most so many times each.

@@ -2,9 +2,9 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	atm "lab"
 
@@ -61,7 +61,7 @@ func apart(s *judge.Scene) {
 		}
 		s.Settle()
 		for i := range 2 * s.Many {
-			b.openMore(number(-1000 - i))
+			b.openMore(-1000 - i)
 		}
 		for s.Settle(); s.Release(); {
 		}
@@ -79,49 +79,54 @@ type branch struct {
 	*judge.Scene
 	watch    *judge.Object
 	accounts []*atm.Account
-	numbers  []number
 	unit     int  // of all amounts
 	troubled bool // machines may be slow, and jam
 }
 
-type number int
+// An account is an index of a branch's. A story has a letter for it, since its number may be long.
+type account int
 
-func (n number) String() string { return fmt.Sprint("#", int(n)) }
+func (a account) String() string {
+	if a >= 26 {
+		return (a % 26).String() + strconv.Itoa(int(a/26))
+	}
+	return string(rune('A' + a))
+}
 
 // open opens n accounts. Their numbers differ, and that is all that can be said of them.
 func open(s *judge.Scene, n, least int, apart bool) *branch {
-	b, model, made := &branch{Scene: s, unit: 1}, bank{apart: apart, commute: s.Large}, "accounts"
+	b, model := &branch{Scene: s, unit: 1}, bank{apart: apart, commute: s.Large}
+	var numbers []int
 	first, gap := judge.Pick(s, 1, 1, 0, -2, 1001), judge.Pick(s, 1, 1, 1, 7, 6400, 1<<32)
 	if s.Moves > 6 && s.OneIn(6) { // no float64 tells these apart
 		first, gap = 1<<60, 1
 	} else if s.Moves > 6 && s.OneIn(6) { // nor do their last digits
 		gap = 1e9
 	}
-	extremes, extreme := []number{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
+	extremes, extreme := []int{math.MinInt, 0, math.MaxInt, -1, 1}, n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(4) // not in the first stories
 	if n > 1 && n <= 5 && s.Moves > 6 && s.OneIn(8) {
-		extremes, extreme = []number{7, -7, 70, -70, 0}, true
+		extremes, extreme = []int{7, -7, 70, -70, 0}, true
 	}
 	for i := range n {
-		next := number(first + i*gap)
+		next := first + i*gap
 		at := s.Intn(i + 1)
 		if extreme {
 			next = extremes[i]
 		} else if n > len(extremes) { // by any modulus up to 6n, some other number is the same as the first
-			next, at = number(first+i*(i+n)*(i+2*n)*(i+3*n)*(i+4*n)*(i+5*n)), max(at, min(i, 1))
+			next, at = first+i*(i+n)*(i+2*n)*(i+3*n)*(i+4*n)*(i+5*n), max(at, min(i, 1))
 		}
-		b.numbers = slices.Insert(b.numbers, at, next)
+		numbers = slices.Insert(numbers, at, next)
 	}
 	if !apart && s.Moves > 8 && s.OneIn(6) { // more than 32 bits hold
 		b.unit = 1e10
 	}
-	for i, n := range b.numbers {
+	for i, n := range numbers {
 		balance := least + b.unit*judge.Pick(s, 0, 30, 50, 100, 100)
-		b.accounts = append(b.accounts, atm.Open(int(n), balance))
-		if model.balances.Push(balance); i < 5 {
-			made += fmt.Sprintf(" %v:%d", n, balance)
-		}
+		b.accounts = append(b.accounts, atm.Open(n, balance))
+		model.balances.Push(balance)
+		judge.Introduce(account(i).String(), "Open("+strconv.Itoa(n)+", "+strconv.Itoa(balance)+")")
 	}
-	b.watch = judge.Watch(s, made, model)
+	b.watch = judge.Watch(s, "", model)
 	return b
 }
 
@@ -135,8 +140,8 @@ func (b *branch) play(move func()) {
 }
 
 // openMore has an account opened meanwhile, which nobody uses.
-func (b *branch) openMore(n number) {
-	b.Do("clerk", b.watch.Plain("Open", func() { atm.Open(int(n), 0) }, n, 0).With(operation{}))
+func (b *branch) openMore(n int) {
+	b.Do("clerk", b.watch.Plain("Open", func() { atm.Open(n, 0) }, n, 0).With(operation{}))
 }
 
 func (b *branch) audit() {
@@ -170,7 +175,7 @@ func (b *branch) do(name string, accounts []int) {
 func (b *branch) call(name string, op operation) *judge.Call {
 	var args []any
 	for _, i := range op.accounts {
-		args = append(args, b.numbers[i])
+		args = append(args, account(i))
 	}
 	if name != "Balance" && name != "Total" {
 		args = append(args, op.amount)

@@ -19,15 +19,26 @@ func main() {
 		"five": judge.Generated(func(s *judge.Scene) { dine(s, judge.Pick(s, 5, 5, 5, 4, 6, 7)) }),
 		"parallel": judge.Generated(func(s *judge.Scene) {
 			if s.Large {
-				banquet(s)
-				siege(s)
-				s.Moves, s.Pace = 400, judge.Bursts
-				wander(s, s.Between(9, 20), true)
+				large(s)
 			} else {
 				wander(s, s.Size(s.Between(4, 7), 258), true)
 			}
 		}),
 	})
+}
+
+// large ends, if it is the smaller one, with a few guests at a table as vast as the kernel has semaphores for.
+func large(s *judge.Scene) {
+	const room = 1500
+	smaller := s.Swells
+	banquet(s)
+	perSeat := s.Semaphores() / s.Many
+	siege(s)
+	s.Moves, s.Pace = 400, judge.Bursts
+	if wander(s, s.Between(9, 20), true); smaller && s.Semaphores() < room/2 {
+		s.Large, s.Swells, s.Moves = false, false, 20
+		wander(s, (room-s.Semaphores())/max(perSeat, 1), true)
+	}
 }
 
 type seat struct {

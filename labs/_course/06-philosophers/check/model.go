@@ -40,7 +40,7 @@ func (t *table) Allow(e judge.Event) string {
 	case !picks:
 		return "who puts down must wait for nobody"
 	case t.eaters == 0:
-		return "nobody is eating at its table: that is a deadlock"
+		return "nobody is eating at its table, so nobody there will end the wait"
 	case t.parallel && !slices.ContainsFunc(e.Pending, func(c *judge.Call) bool { return t.eater(c) >= 0 }):
 		return "nobody who waits has a neighbour who is eating"
 	}

@@ -56,7 +56,9 @@ func someTopics(s *judge.Scene, n int) []string {
 		return []string{long + "a", long + "b", long}[:n]
 	}
 	odd := s.Oddity()
-	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, []string{"Aa", "BB", "aA"}, []string{"a" + odd + "b", "a", odd + "a"})[:n]
+	// The first two of each have one hash: by 31, by 33, by FNV-1a and by CRC-32. The first and the last have one sum.
+	twins := judge.Pick(s, []string{"Aa", "BB", "aA"}, []string{"ab", "bA", "ba"}, []string{"liquid", "costarring", "diuqil"}, []string{"plumless", "buckeroo", "sselmulp"})
+	return judge.Pick(s, plain, plain, []string{"", "news", " "}, []string{"new", "news", "News"}, twins, twins, []string{"a" + odd + "b", "a", odd + "a"})[:n]
 }
 
 type office struct {
