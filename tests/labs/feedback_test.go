@@ -189,6 +189,7 @@ func TestLabSpecHoweverSaved(t *testing.T) {
 		"lab.json:3: JSON takes only straight":      {`"once",`, `“once”,`},
 		`lab.json:8: "points" needs a whole number`: {`10,`, `"10",`},
 		`lab.json:8: unknown field "pints"`:         {`"points"`, `"pints"`},
+		`"throng" only with a "large" of 3`:         {`"points"`, `"throng": true, "large": 2, "points"`},
 		"a } or ] is missing":                       {"]\n}", "]"},
 	} {
 		if _, err := load(strings.Replace(text, edit[0], edit[1], 1)); err == nil || !strings.Contains(err.Error(), want) {
@@ -219,6 +220,23 @@ func TestLabNamesTheLineThatLeaks(t *testing.T) {
 	files["before.go"] = []byte(strings.Replace(string(files["before.go"]), left, left+`sys.CreateSem("tidy", 0).Delete()`+"\n"+`sys.CreateSem("litter", 0)`, 1))
 	report, err := l.Check(t.Context(), files, lab.Options{})
 	if err != nil || !strings.HasPrefix(report.Results[0].Summary, "before.go:") || !strings.Contains(report.Results[0].Story, `sys.CreateSem("litter", 0)`) {
+		t.Errorf("got %+v, %v", report, err)
+	}
+}
+
+// The starter is wrong, but a model that can always act once more keeps the judge from knowing.
+func TestLabSaysWhenTheJudgeGaveUp(t *testing.T) {
+	t.Parallel()
+	dir := manualsLab(t)
+	checks := filepath.Join(dir, "check", "main.go")
+	harness.WriteText(t, checks, harness.ReadText(t, checks)+"func (r *rules) Act(e judge.Event) bool { e.SetStage(e.Stage() + 1); return true }\n")
+	l, err := lab.Load(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l.Checks[0].Schedules = 2
+	report, err := l.Check(t.Context(), l.Starter(), lab.Options{})
+	if err != nil || !strings.Contains(report.Results[0].Summary, "in 2 the calls overlapped in too many ways to be judged") {
 		t.Errorf("got %+v, %v", report, err)
 	}
 }
