@@ -11,6 +11,8 @@ const (
 	mostPool = 200
 )
 
+const mend = "; the kernel's table is finite, so Delete each one that has done its work"
+
 // requireNoPile fails if the student's semaphores grew from early to late, and go on growing
 // each time that again returns their number. A pool that is slow to fill stops.
 func requireNoPile(before, early, late int, again func() int) {
@@ -20,8 +22,16 @@ func requireNoPile(before, early, late int, again func() int) {
 		later := again()
 		grows, late = later > late+slack, later
 	}
-	Require(!grows, abi.PileUp+": there were at most %d early in a long run, and at least %d late in it; "+
-		"the kernel's table is finite, so Delete each one that has done its work", early, late)
+	Require(!grows, abi.PileUp+": there were at most %d early in a long run, and at least %d late in it"+mend, early, late)
+}
+
+// Tidily fails if the calls that give hands out leave semaphores behind. It is for what cannot be
+// repeated. Calls like them should have been made before, so that any pool is full.
+func (s *Scene) Tidily(give func()) {
+	before := s.Semaphores()
+	give()
+	s.Settle()
+	Require(s.Semaphores() <= before+slack, abi.PileUp+": there were %d before these calls, and %d after them"+mend, before, s.Semaphores())
 }
 
 // last makes the moves of a Lasting scene.

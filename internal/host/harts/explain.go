@@ -120,6 +120,18 @@ func (a *account) lastOf() (lasts []entryIndex) {
 	return lasts
 }
 
+// locksAnObject reports whether an episode went to a semaphore or a mutex.
+func (s *scene) locksAnObject(ep *episode) bool {
+	return slices.ContainsFunc(ep.entries, func(i entryIndex) bool {
+		return s.log[i].Op == abi.TurnLocking && strings.HasPrefix(s.label(i).table, "sem.")
+	})
+}
+
+// isTimeout reports whether an episode is that of a waiter who goes to leave its queue.
+func (s *scene) isTimeout(ep *episode) bool {
+	return ep.call && abi.Call(s.log[ep.first()].Size) == abi.CallContinue && s.locksAnObject(ep)
+}
+
 // isCall reports whether an episode is a call that a program wrote.
 func (s *scene) isCall(ep *episode) bool {
 	e := s.log[ep.first()]
@@ -132,7 +144,7 @@ func (s *scene) isCall(ep *episode) bool {
 func (a *account) lastEvents() (starts []entryIndex) {
 	var last *episode
 	for _, ep := range a.episodes {
-		if a.isCall(ep) || ep.call && abi.Call(a.log[ep.first()].Size) == abi.CallContinue && a.locksAnObject(ep) {
+		if a.isCall(ep) || a.isTimeout(ep) {
 			last = ep
 		}
 	}
@@ -146,13 +158,6 @@ func (a *account) lastEvents() (starts []entryIndex) {
 	}
 	const most = 4
 	return starts[:min(len(starts), most)]
-}
-
-// locksAnObject reports whether an episode went to a semaphore or a mutex.
-func (a *account) locksAnObject(ep *episode) bool {
-	return slices.ContainsFunc(ep.entries, func(i entryIndex) bool {
-		return a.log[i].Op == abi.TurnLocking && strings.HasPrefix(a.label(i).table, "sem.")
-	})
 }
 
 // lastCrossing returns the starts of the last two calls that were in the kernel at

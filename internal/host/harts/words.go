@@ -132,7 +132,7 @@ var callNames = map[abi.Call]callName{
 
 // bookkeeping are the calls that a program makes without writing them. A story has them only where they fail.
 var bookkeeping = map[abi.Call]string{
-	abi.CallClaim: "begins a Spawn", abi.CallContinue: "goes on with its wait", abi.CallAdopt: "becomes a process",
+	abi.CallClaim: "begins a Spawn", abi.CallContinue: "ends its loan", abi.CallAdopt: "becomes a process",
 	abi.CallSettle: "waits for the others", abi.CallBegin: "begins", abi.CallMeet: "meets the others", abi.CallSelf: "Self",
 	abi.CallEnlist: "becomes a spare", abi.CallGauge: "reads a gauge", abi.CallOwns: "begins a Spawn",
 	abi.CallCase: "picks a case", abi.CallHart: "Hart", abi.CallHarts: "Harts",
@@ -162,6 +162,8 @@ func (s *scene) opening(ep *episode) string {
 		return s.process(ep.process) + " takes a fault"
 	case e.Op != abi.TurnCall:
 		return "idle, it looks for work"
+	case s.isTimeout(ep):
+		return s.process(ep.process) + ": its time is up"
 	}
 	c, object := abi.Call(e.Size), cmp.Or(s.things[abi.Handle(e.Addr)], "nothing")
 	name, known := callNames[c]

@@ -88,7 +88,7 @@ func (l *Lab) explore(ctx context.Context, img *image.Image, r *Result, o Option
 				continue
 			}
 		case found.Verdict != explore.OK:
-			r.Summary, r.Story = tell(found, o.Width-len(indent))
+			r.Summary, r.Story = l.tell(found, o.Width-len(indent))
 			r.Replay = l.replay(r.Check, o.Dir, "-replay", found.Replay)
 			return nil
 		case found.Schedules < len(search.Lucks) || found.CutShort > 0:

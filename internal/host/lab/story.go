@@ -52,7 +52,7 @@ func untilBlamed(remarks []explore.Remark) int {
 var quotedLine = regexp.MustCompile(`(?m)^ +(.+\.go:\d+):  .*\n`)
 
 // tell puts an explored failure into a line and a story.
-func tell(found *explore.Result, width int) (summary, story string) {
+func (l *Lab) tell(found *explore.Result, width int) (summary, story string) {
 	summary, ending := found.Message, found.Ending
 	if most := found.Hoard; strings.HasPrefix(summary, abi.PileUp) && most.Count > 0 {
 		return fmt.Sprintf("%v: %s", most.At, summary),
@@ -67,6 +67,8 @@ func tell(found *explore.Result, width int) (summary, story string) {
 		if ending = ""; stuck {
 			ending = waiting(found.Waiting, summary)
 		}
+	case found.Verdict == explore.Livelock && l.Generated:
+		ending += "Who has to wait must block, and neither spin nor poll.\n"
 	}
 	table := found.Table
 	if first, rest, _ := strings.Cut(table, ")\n"); strings.Contains(first, "left out") {

@@ -253,11 +253,15 @@ func Delay() Call {
 // While makes a call of Main's with p suspended, which must make no difference.
 func (c Call) While(p Who) Call {
 	return Call{"Suspend(" + p.String() + "); " + c.Name + "; Resume(" + p.String() + ")", func(g *Game) Result {
-		sys.Suspend(g.players[p].process)
-		defer sys.Resume(g.players[p].process)
+		g.suspend(p)
+		defer g.resume(p)
 		return c.Real(g)
 	}, c.Rule}
 }
+
+// These two stand here because a story shows only the calls that this file makes.
+func (g *Game) suspend(p Who) { sys.Suspend(g.players[p].process) }
+func (g *Game) resume(p Who)  { sys.Resume(g.players[p].process) }
 
 // SetPriority sets the caller's own.
 func SetPriority(priority int) Call {

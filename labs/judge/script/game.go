@@ -162,7 +162,7 @@ func (g *Game) step(meeting bool, moves ...Move) {
 	}
 	if suspended != Main {
 		line += ", while " + suspended.String() + " is suspended"
-		sys.Suspend(g.players[suspended].process)
+		g.suspend(suspended)
 	}
 	g.history = append(g.history, line)
 	ticks := ticksAmong(g.models, moves)
@@ -180,7 +180,7 @@ func (g *Game) step(meeting bool, moves ...Move) {
 	}
 	if suspended != Main {
 		judge.Rest()
-		sys.Resume(g.players[suspended].process)
+		g.resume(suspended)
 	}
 	g.compare()
 }
@@ -299,6 +299,10 @@ func (g *Game) compare() {
 		again = seen != before
 	}
 	var nearest []string
+	given := ""
+	if len(g.models) > 1 {
+		given = ", given what became of the other calls"
+	}
 	g.models = slices.DeleteFunc(g.models, func(m Model) bool {
 		due := m.shows(g.topic, &seen)
 		if due == seen {
@@ -310,7 +314,7 @@ func (g *Game) compare() {
 		return true
 	})
 	if len(g.models) == 0 {
-		judge.Require(false, "%s%s%s", nearest[0], abi.AfterCalls, strings.Join(g.history, abi.ThenCall))
+		judge.Require(false, "%s%s%s", nearest[0]+given, abi.AfterCalls, strings.Join(g.history, abi.ThenCall))
 	}
 }
 

@@ -112,7 +112,7 @@ func ticks(count int) {
 
 // A meeting is what is done first, and then at the same time.
 type meeting struct {
-	count       int
+	count       int // of each semaphore
 	first, then []Move
 }
 
@@ -123,7 +123,7 @@ func meet(all []meeting, more ...func()) {
 			more[i-len(all)]()
 			return
 		}
-		g.Do(Main, CreateSem(S, all[i].count), CreateSem(T, 0))
+		g.Do(Main, CreateSem(S, all[i].count), CreateSem(T, all[i].count))
 		g.Make(all[i].first...)
 		g.Meet(all[i].then...)
 	})
@@ -186,7 +186,9 @@ func onOne() []meeting {
 }
 
 func onTwo() []meeting {
-	return []meeting{
+	return []meeting{ // the short ones first, since they leave their schedules to the rest
+		{1, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},
+		{0, nil, []Move{{A, Signal(S)}, {B, Signal(T)}}},
 		{0, []Move{{C, Wait(S)}, {D, Wait(T)}}, []Move{{A, Signal(S)}, {B, Signal(T)}}},
 		{0, []Move{{C, Wait(S)}}, []Move{{A, Signal(S)}, {B, Wait(T)}}},
 		{0, nil, []Move{{A, Wait(S)}, {B, Wait(T)}}},

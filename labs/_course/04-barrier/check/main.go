@@ -81,7 +81,7 @@ func play(s *judge.Scene, n, most int) {
 	first := 0
 	groups := judge.Some(s, func() *group {
 		if first > 0 {
-			n = min(s.Between(2, 3), 8-first)
+			n = min(s.Between(2, 3), max(n, 2), 8-first)
 		}
 		g := newGroup(s, n, first)
 		first += n

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"pvos/labs/judge"
 )
@@ -15,13 +16,18 @@ type room struct {
 	readers    int
 	writer     bool
 	writerOwed int         // the first lull at which readers kept out writers, none of whom has been in since
+	latecomers string      // the readers who have come, since the room was last empty, to find it in use and a writer waiting
 	admitted   *judge.Call // the latest comer of the readers who went in after the last writer
 }
 
 func (r *room) Allow(e judge.Event) string {
 	switch {
 	case e.Kind == judge.Called && e.Op == "EndRead":
-		r.readers--
+		if r.readers--; r.readers == 0 {
+			r.latecomers = ""
+		}
+	case e.Kind == judge.Called && e.Op == "StartRead" && r.rule == 3 && r.readers > 0 && writerAhead(e) != nil:
+		r.latecomers += "[" + e.Who() + "]"
 	case e.Kind == judge.Called && e.Op == "EndWrite":
 		r.writer = false
 	case e.Kind == judge.Returns && e.Op == "StartRead":
@@ -34,12 +40,20 @@ func (r *room) Allow(e judge.Event) string {
 	return ""
 }
 
+// writerAhead returns a writer that still waits, and did so before e's call was made, or nil.
+func writerAhead(e judge.Event) *judge.Call {
+	if first := e.Find("StartWrite", 0); first != nil && first.Before(e.Call) {
+		return first
+	}
+	return nil
+}
+
 func (r *room) readerEnters(e judge.Event) string {
 	switch {
 	case r.writer:
 		return "a writer is inside (rule 1)"
-	case r.rule == 3 && r.writerOwed != 0 && e.Lulls() >= r.writerOwed:
-		return "a writer was already waiting for the readers inside when it came, and has not been in yet (rule 3)"
+	case r.rule == 3 && (r.writerOwed != 0 && e.Lulls() >= r.writerOwed || strings.Contains(r.latecomers, "["+e.Who()+"]")):
+		return "readers were inside when it came, and the writer " + writerAhead(e).Who() + " waited; no writer that waited then has been in yet (rule 3)"
 	}
 	if r.readers++; e.Stage() != 0 && (r.admitted == nil || r.admitted.Before(e.Call)) {
 		r.admitted = e.Call

@@ -54,7 +54,9 @@ func (s *shop) Allow(e judge.Event) string {
 		return "a chair was free"
 	case e.Kind == judge.Returns && e.Value == true && stage != shorn:
 		return "this customer's own cut has not ended"
-	case e.Kind == judge.Waits && stage <= refused:
+	case e.Kind == judge.Waits && stage == refused:
+		return "every chair is taken, so this customer must be turned away at once"
+	case e.Kind == judge.Waits && stage == 0:
 		return "a customer must sit down, or else be turned away, at once"
 	case e.Kind == judge.Waits && stage == shorn:
 		return "this customer's cut has ended"

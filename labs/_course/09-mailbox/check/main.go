@@ -179,16 +179,26 @@ func flood(s *judge.Scene, closes bool) {
 	} {
 		o := newOffice(s)
 		o.backlog(s.Many, topic)
-		for i := range s.Many {
-			s.Do(judge.Name(i), o.call(false, topic(i)))
+		if closes && s.Swells { // once with no Close, which fills any pool
+			o.crowd(topic, false)
+			s.Tidily(func() { o.crowd(topic, true) })
+		} else {
+			o.crowd(topic, closes)
 		}
-		if s.Settle(); closes {
-			o.close()
-		}
-		for i := range s.Many {
-			s.Settle()
-			s.Do("sender", o.call(true, topic(i)))
-		}
-		s.Settle()
 	}
+}
+
+// crowd has many receivers wait, and then a message come for each.
+func (o *office) crowd(topic func(int) string, closes bool) {
+	for i := range o.Many {
+		o.Do(judge.Name(i), o.call(false, topic(i)))
+	}
+	if o.Settle(); closes {
+		o.close()
+	}
+	for i := range o.Many {
+		o.Settle()
+		o.Do("sender", o.call(true, topic(i)))
+	}
+	o.Settle()
 }

@@ -112,6 +112,7 @@ func pause() {
 // outrun frees a lock, and takes it again if it is quicker than the waiter, which may have seen it free.
 func outrun() {
 	var x uint32
+	judge.Remark("goes on with a new lock x")
 	goOn := sys.CreateSem("pause", 0)
 	riscv64.Lock(&x, yield)
 	judge.Spawn(hart(3), func() {

@@ -84,6 +84,8 @@ func harts() {
 		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Wakeup(C))}},
 		{[]Move{C.Makes(Wait(S))}, []Move{A.Makes(Wakeup(C)), B.Makes(Signal(S))}},
 		{nil, []Move{A.Makes(Wakeup(B)), B.Makes(Wakeup(A))}},
+		{nil, []Move{A.Makes(Wakeup(A)), B.Makes(Wakeup(A))}},
+		{nil, []Move{A.Makes(Sleep()), B.Makes(Sleep())}},
 		{nil, []Move{A.Makes(Exit()), B.Makes(Wakeup(A))}},
 		{[]Move{C.Makes(WaitFor(S))}, []Move{A.Makes(Wakeup(C))}},
 		{nil, []Move{A.Makes(Sleep()), B.Makes(Poke(A))}},

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -102,6 +103,14 @@ func crowd(prefix string, n int) (names []string) {
 // The shares may be a little less than the handout's, for the count starts and ends anywhere in a policy's round.
 
 func urgent() {
+	// This comes first, while Go has no idle threads, and is judged last, after the plainer cases.
+	for range 12 { // whose threads end too, and leave their TCBs to new ones
+		judge.Spawn("!gone", runtime.Goexit)
+	}
+	judge.Join()
+	sys.Delay(5 * time.Millisecond)
+	besideHeirs := plainThreads(4)
+
 	for _, mix := range []struct{ ordinary, urgent []string }{
 		{[]string{"a", "b", "c", "d"}, []string{"!x"}},
 		{[]string{"a"}, []string{"!"}},
@@ -120,8 +129,7 @@ func urgent() {
 	judge.Require(share >= 67, "an urgent process got %d%% of the turns, beside short ordinary jobs of which each starts the next", share)
 	share = serve(1600)
 	judge.Require(share >= 67, "an urgent process that waits for work again and again got %d%% of the turns while it was ready", share)
-	share = plainThread()
-	judge.Require(share >= 67, "an urgent process got %d%% of the turns, beside two ordinary ones and a thread that is no process", share)
+	judge.Require(besideHeirs >= 67, "an urgent process got %d%% of the turns, beside two ordinary ones and four threads that are no processes, in the TCBs of urgent ones that have ended", besideHeirs)
 }
 
 // relay returns the urgent's share where one process yields, beside jobs of which each starts the next and exits.
@@ -152,19 +160,21 @@ func yieldUntil(turn int) func() {
 	}
 }
 
-// plainThread returns the urgent's share where three processes yield, and a goroutine whose thread is no process.
-func plainThread() int {
+// plainThreads returns the urgent's share where three processes yield, and n goroutines whose threads are no processes.
+func plainThreads(n int32) int {
 	const turns = 1600
 	const schedYield = 124 // Linux's call, for sys.Yield would make a process of the thread
-	var runs atomic.Int64
+	var started atomic.Int32
 	var over atomic.Bool
 	defer over.Store(true)
-	go func() {
-		for ; !over.Load(); runs.Add(1) {
-			syscall.RawSyscall(schedYield, 0, 0, 0)
-		}
-	}()
-	for runs.Load() == 0 {
+	for range n {
+		go func() {
+			for started.Add(1); !over.Load(); {
+				syscall.RawSyscall(schedYield, 0, 0, 0)
+			}
+		}()
+	}
+	for started.Load() < n {
 		sys.Delay(100 * time.Microsecond)
 	}
 	script.Added(0, 0, turns)
@@ -206,7 +216,7 @@ func serve(turns int) int {
 func starvation() {
 	share := 100 - relay("!job", "a")
 	judge.Require(share >= 5, "the ordinary together got %d%% of the turns, beside short urgent jobs of which each starts the next", share)
-	plainThread()
+	plainThreads(1)
 	judge.Require(longestWait.read() <= 200, "of two ordinary processes and a thread that is no process, one was ready for %d turns in a row and had none", longestWait.read())
 	three, two := []string{"a", "b", "c"}, crowd("!", 2)
 	for _, mix := range []struct {
