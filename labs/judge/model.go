@@ -106,6 +106,15 @@ type List struct{ words string }
 
 const wordSize = 8
 
+// copied counts the bytes of the Lists that were made in the present search.
+var copied int
+
+// splice puts some words in place of the elements from i up to j.
+func (l *List) splice(i, j int, words string) {
+	l.words = l.words[:i*wordSize] + words + l.words[j*wordSize:]
+	copied += len(l.words)
+}
+
 // Len returns the length.
 func (l List) Len() int { return len(l.words) / wordSize }
 
@@ -122,11 +131,11 @@ func (l *List) Set(i, v int) {
 	for l.Len() <= i {
 		l.Push(0)
 	}
-	l.words = l.words[:i*wordSize] + word(v) + l.words[(i+1)*wordSize:]
+	l.splice(i, i+1, word(v))
 }
 
 // Insert puts v before element i.
-func (l *List) Insert(i, v int) { l.words = l.words[:i*wordSize] + word(v) + l.words[i*wordSize:] }
+func (l *List) Insert(i, v int) { l.splice(i, i, word(v)) }
 
 // Push puts v at the end.
 func (l *List) Push(v int) { l.Insert(l.Len(), v) }
@@ -134,7 +143,7 @@ func (l *List) Push(v int) { l.Insert(l.Len(), v) }
 // Remove takes out an element, and returns it.
 func (l *List) Remove(i int) int {
 	v := l.At(i)
-	l.words = l.words[:i*wordSize] + l.words[(i+1)*wordSize:]
+	l.splice(i, i+1, "")
 	return v
 }
 

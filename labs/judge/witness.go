@@ -85,13 +85,15 @@ type node[State comparable] struct {
 // To refute a history, the search must back out of all of it. So patience bounds the choices
 // tried since it was last that far back, and mostTries all those at one lull. A history that
 // needs more, as a long rush now and then does, is not judged further: doubt accuses nobody.
-const patience, mostTries = 20_000, 300_000
+// Nor is one whose Lists would fill the memory, for the collector would then look like an endless loop.
+const patience, mostTries, mostCopied = 20_000, 150_000, 32 << 20
 
 // extend carries the witness to the end of the history, or says why none can get there.
 func (w *witness[State, M]) extend() *objection {
 	w.best = objection{}
 	shortest := len(w.path)
-	for tries, limit := 1, patience; tries < limit; tries++ {
+	copied = 0
+	for tries, limit := 1, patience; tries < limit && (copied < mostCopied || w.failed == nil); tries++ {
 		if len(w.path) == 0 {
 			return &w.best
 		} else if len(w.path) < shortest {

@@ -102,7 +102,7 @@ func capacity(s *judge.Scene) {
 		play(s, false, func(bool) string { return s.Anyone() })
 		return
 	}
-	// A small buffer has many waiters, and one that is overtaken. Then a large one is filled and emptied twice.
+	// A small buffer has many waiters, and another has one that is overtaken. Then a large one is filled and emptied twice.
 	p := newPipe(s, 2, false)
 	for _, put := range []bool{true, false} {
 		for i := range s.Many {
@@ -114,6 +114,7 @@ func capacity(s *judge.Scene) {
 		}
 		s.Settle()
 	}
+	p = newPipe(s, 2, false) // whose history is short enough to refute
 	s.Do("ann", p.call(false))
 	s.Stall("ann", func() {
 		s.Do("ben", p.call(true))
