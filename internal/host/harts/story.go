@@ -130,7 +130,7 @@ func (s *scene) weigh(i entryIndex, objects map[object]bool) weight {
 		locks := s.lockUses[i] == takes || s.lockUses[i] == frees
 		if !locks && !slices.Contains(worthTelling, path.Ext(name)) {
 			return untold
-		} else if o := s.objectOf(i); objects[o] || o.table == "sem.Table" || locks && s.writtenForALab(i) || isPoke(s.log[s.within[i].first()]) {
+		} else if o := s.objectOf(i); objects[o] || o.table == "sem.Table" || locks && s.writtenForALab(i) || path.Ext(name) == ".Place" && isPoke(s.log[s.within[i].first()]) {
 			return major
 		}
 		return minor

@@ -54,8 +54,8 @@ type registers struct {
 // preempt has each process hold values of its own in all registers, until the
 // others have cut in often enough. Meanwhile the collector's signals have the kernel edit statewords.
 func preempt(processes int, kept func(before, after *registers)) {
-	const enough = 60
-	var last, cuts atomic.Int64
+	const enough, collections = 60, 8
+	var last, cuts, collected atomic.Int64
 	for id := range int64(processes) {
 		judge.Spawn(fmt.Sprint("P", id+1), func() {
 			var before, after registers
@@ -63,7 +63,7 @@ func preempt(processes int, kept func(before, after *registers)) {
 				before.x[n] = (0xa0+uint64(id))<<56 | n
 				before.f[n] = (0xf0+uint64(id))<<56 | n
 			}
-			for round := uint64(id); cuts.Load() < enough; round++ {
+			for round := uint64(id); cuts.Load() < enough || collected.Load() < collections; round++ {
 				for n := range 32 { // so that every bit counts, and no earlier value will do
 					before.x[n], before.f[n] = ^before.x[n]+round<<8, ^before.f[n]+round<<8
 				}
@@ -79,7 +79,10 @@ func preempt(processes int, kept func(before, after *registers)) {
 			}
 		})
 	}
-	runtime.GC()
+	for range collections {
+		runtime.GC()
+		collected.Add(1)
+	}
 }
 
 func integersKept(before, after *registers) {
