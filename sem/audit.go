@@ -82,13 +82,17 @@ func auditMutexes() (queued int32) {
 //go:norace
 func (p *party) audit(t *sched.TCB) {
 	inherited, alive := sched.Inherited(p.process)
-	due, _ := p.mostUrgentWaiter(false)
+	due, waiter := p.mostUrgentWaiter(false)
 	if !alive || inherited == due || p.awaits != 0 && inherited > due && p.onCycle() {
 		return
 	}
 	var is, should klog.Line
 	is.Int(int64(inherited))
 	should.Int(int64(due))
+	if waiter != 0 {
+		should.Text(", from ")
+		should.Text(sched.Table[waiter.Slot()].Name.Text())
+	}
 	riscv64.Panic("audit: what ", t.Name.Text(), " inherits is not the priority of the most urgent that waits for it: it is ", is.String(), ", and should be ", should.String())
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"pvos/internal/abi"
 	"pvos/sys"
 )
 
@@ -66,6 +67,17 @@ func Crowd() {
 		s.Wait()
 	}
 	s.Delete()
+}
+
+// Bystanders has so many processes wait that the next four have the highest PIDs, past the number
+// of processes that there can be. They go when leave is called.
+func Bystanders() (leave func()) {
+	runtime.GC() // for which Go makes some threads of its own
+	s := sys.CreateSem("bystanders", 0)
+	for range abi.MaxProcesses - 5 {
+		sys.Spawn("bystander", func() { s.WaitFor(sys.Forever) })
+	}
+	return s.Delete
 }
 
 // queueUp has processes wait for s, every second one with a distant time limit, and then signals each.

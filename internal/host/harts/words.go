@@ -152,6 +152,8 @@ func (s *scene) opening(ep *episode) string {
 	switch {
 	case e.Op == abi.TurnTick:
 		return "a timer comes due"
+	case e.Op == abi.TurnTrap && int64(e.Addr) < 0 && s.locksAnObject(ep):
+		return "the timer's Signal"
 	case e.Op == abi.TurnTrap && int64(e.Addr) < 0:
 		return s.process(ep.process) + " is interrupted"
 	case isPoke(e):

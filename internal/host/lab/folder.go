@@ -89,7 +89,8 @@ when the other was made; of two that come at once, either may count as first. An
 
 - Several objects may be in use at once, and another be made meanwhile, of any size that the task
   allows and the kernel has semaphores for. No two are made at the same time.
-- Who has to wait blocks, for as long as it takes, and neither spins nor polls.
+- Who has to wait blocks, for as long as it takes, and neither spins nor polls. A call that
+  waits for nobody may still wait for a process that can run, as it does for a mutex.
 - There is no data race and no panic.
 - Speed is not graded, so long as some dozens of calls take under 500,000 reads, writes and kernel calls.
 `

@@ -151,9 +151,9 @@ func words(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
-// objects says how they were made, on up to two lines. Of more than two, it keeps to those that the story names.
+// objects says how they were made, on up to three lines. Of more than two, it keeps to those that the story names.
 func objects(made, story []string, width int) string {
-	const lead, indent = "  on ", "     "
+	const lead, indent, mostLines = "  on ", "     ", 3
 	named := slices.DeleteFunc(slices.Clone(made), func(object string) bool { return !slices.Contains(story, strings.Fields(object)[0]) })
 	switch {
 	case len(made) == 0:
@@ -163,11 +163,16 @@ func objects(made, story []string, width int) string {
 	case len(made) > 2 && len(named) > 0:
 		made = named
 	}
-	width -= len(lead)
-	if half := len(made) / 2; half > 0 && utf8.RuneCountInString(strings.Join(made, ", ")) > width {
-		return lead + keepEnd(made[:half], ", ", width-1) + ",\n" + indent + keepEnd(made[half:], ", ", width) + "\n"
+	width -= len(lead + ",")
+	var lines []string
+	for len(made) > 0 {
+		n := len(made)
+		for len(lines) < mostLines-1 && n > 1 && utf8.RuneCountInString(strings.Join(made[:n], ", ")) > width {
+			n = min(n-1, width)
+		}
+		lines, made = append(lines, keepEnd(made[:n], ", ", width)), made[n:]
 	}
-	return lead + keepEnd(made, ", ", width) + "\n"
+	return lead + strings.Join(lines, ",\n"+indent) + "\n"
 }
 
 // keepEnd joins as many of the last items as fit. It cuts only the very last, if that is too wide.

@@ -13,9 +13,10 @@ import (
 )
 
 // Added makes the n-th call that a lab's kernel/extra.go serves, from 0.
-func Added(n, a, b int) int {
-	return int(callWith(0, abi.NumCalls+abi.Call(n), uint64(a), uint64(b), nil))
-}
+func Added(n, a, b int) int { return Raw(abi.NumCalls+abi.Call(n), a, b) }
+
+// Raw makes a call with no stub, and returns the kernel's result.
+func Raw(c abi.Call, a, b int) int { return int(callWith(0, c, uint64(a), uint64(b), nil)) }
 
 // SleepResults looks at the results that package sys does not, on each way through SLEEP and WAKEUP.
 func SleepResults() {

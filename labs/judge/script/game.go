@@ -326,7 +326,13 @@ func (g *Game) faults(seen, due *view) (all []string) {
 		}
 	}
 	for p := range cast {
-		add(seen.results[p] != due.results[p], "%v's %s has %s, and should have %s", p, g.players[p].call.Name, seen.results[p], due.results[p])
+		is, should := "has "+seen.results[p], "have "+due.results[p]
+		if seen.results[p] == Blocked {
+			is = "still waits"
+		} else if due.results[p] == Blocked {
+			should = "still wait"
+		}
+		add(seen.results[p] != due.results[p], "%v's %s %s, and should %s", p, g.players[p].call.Name, is, should)
 	}
 	for p := range cast {
 		add(seen.bits[p] != due.bits[p], "%v's bits are %+v, and should be %+v", p, seen.bits[p], due.bits[p])

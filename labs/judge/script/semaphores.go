@@ -76,7 +76,7 @@ func Refusals() {
 // Timeouts has waiters leave from anywhere in a queue, and the timer signal.
 func Timeouts() {
 	const scripts = 16
-	counts := []int{0, math.MaxInt32 - 1}
+	counts := []int{0, math.MaxInt32 - 1, -5}
 	Play(Semaphores, scripts+len(counts), func(g *Game, i int) {
 		if i >= scripts {
 			ticks(counts[i-scripts])
@@ -95,10 +95,15 @@ func Timeouts() {
 	})
 }
 
-// ticks has the timer signal a semaphore for which nobody waits.
+// ticks has the timer signal a semaphore, whose count starts below 0 if some are to wait for it.
 func ticks(count int) {
 	const period, least = time.Millisecond, 3
-	s, start := sys.CreateSem("s", count), time.Now()
+	s := sys.CreateSem("s", max(count, 0))
+	for p := A; int(p) <= -count; p++ {
+		judge.Spawn(p.String(), func() { s.WaitFor(sys.Forever) })
+	}
+	judge.Rest()
+	start := time.Now()
 	s.SignalEvery(period)
 	sys.Delay(least*period + period/2)
 	judge.Rest()
@@ -106,8 +111,9 @@ func ticks(count int) {
 	most := int(time.Since(start) / period)
 	got, _ := s.Inspect()
 	judge.Require(min(count+least, math.MaxInt32) <= got && got <= count+most,
-		"the timer has signalled s %d times, with nobody waiting, and its count has gone from %d to %d", most, count, got)
+		"the timer has signalled s %d times, and its count has gone from %d to %d", most, count, got)
 	s.Delete()
+	judge.Join()
 }
 
 // A meeting is what is done first, and then at the same time.
@@ -130,19 +136,35 @@ func meet(all []meeting, more ...func()) {
 }
 
 // OneSemaphore has two calls meet on it, in each state that makes a difference.
-func OneSemaphore() { meet(onOne(), pulse) }
+func OneSemaphore() { meet(onOne(), pulse, watched) }
 
 // TwoSemaphores has calls meet that share nothing but RL.
 func TwoSemaphores() { meet(onTwo()) }
 
 // AnySemaphores has the meetings of both.
-func AnySemaphores() { meet(append(onOne(), onTwo()...), pulse) }
+func AnySemaphores() { meet(append(onOne(), onTwo()...), pulse, watched) }
 
 // pulse has the timer signal on one hart, while a process waits on another.
 func pulse() {
 	s := sys.CreateSem("s", 0)
 	judge.Spawn("A", func() { judge.Meet(2, 1); s.Wait(); judge.Part() })
 	judge.Spawn("B", func() { judge.Meet(2, 1); s.SignalEvery(time.Millisecond); judge.Part() })
+	judge.Join()
+	s.Delete()
+}
+
+// watched has one process signal, while another looks at the semaphore and then at its waiter.
+func watched() {
+	s := sys.CreateSem("s", 0)
+	waiter := judge.Spawn("C", s.Wait)
+	judge.Rest()
+	judge.Spawn("A", func() { judge.Meet(2, 0); s.Signal(); judge.Part() })
+	judge.Spawn("B", func() {
+		judge.Meet(2, 0)
+		count, _ := s.Inspect()
+		judge.Require(count < 0 || waiter.State() != sys.Waiting, "during A's Signal(s), B saw that C had left the queue, and then that C still waited: that was not one step")
+		judge.Part()
+	})
 	judge.Join()
 	s.Delete()
 }

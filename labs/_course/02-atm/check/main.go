@@ -170,6 +170,10 @@ func (b *branch) anything() {
 func (b *branch) do(name string, accounts []int) {
 	op := operation{accounts, b.unit * judge.Pick(b.Scene, 1, 20, 30, 50, 70, 100), name == "Withdraw" && b.troubled && b.OneIn(3)}
 	b.Do(b.Anyone(), b.call(name, op).Slow(b.troubled && b.OneIn(2)))
+	if name == "Transfer" && !b.Lasting && b.OneIn(4) { // one looks at each end in turn, and must not see it half done
+		first, who := b.Intn(2), b.Anyone()
+		b.Do(who, b.call("Balance", operation{accounts: accounts[first:][:1]}), b.call("Balance", operation{accounts: accounts[1-first:][:1]}))
+	}
 }
 
 func (b *branch) call(name string, op operation) *judge.Call {

@@ -139,6 +139,16 @@ func load() {
 	for range 20 {
 		runtime.GC()
 	}
+	judge.Join()
+	defer judge.Bystanders()()
+	ring(3)
+	judge.Join()
+
+	idler := sys.Spawn("idler", func() { sys.Delay(sys.Forever) })
+	judge.Await(idler)
+	sys.Wakeup(idler)
+	_, kept := idler.Bits()
+	judge.Require(kept, "a wakeup for a process in an endless Delay was not kept")
 }
 
 // relay wakes a process that waits for a semaphore, a mutex or a channel, in turn. That wakeup is for its next sleep.

@@ -117,6 +117,7 @@ func urgent() {
 		{[]string{"a!", "x!y"}, crowd("!", 3)},
 		{crowd("p", 3), crowd("!", 20)},
 		{crowd("p", 80), []string{"!a long name"}},
+		{[]string{"a", "1ping", "1pong", "2ping", "2pong", "3ping", "3pong"}, []string{"!x"}},
 	} {
 		share := compete(1600, slices.Concat(mix.urgent, mix.ordinary)).urgentShare
 		judge.Require(share >= 67, "%q got %d%% of the turns, beside %d ordinary processes", mix.urgent, share, len(mix.ordinary))
@@ -264,6 +265,8 @@ func equals() {
 	even(compete(1200, ordinary[:2], ordinary[2]), most, ordinary[:3]...)
 	even(compete(1200, []string{"!x", "a", "b"}, "!y"), most, "!x", "!y")
 	even(compete(3000, []string{"!x", "a", "b"}, "c"), most, "a", "b", "c")
+	defer judge.Bystanders()()
+	even(compete(400, []string{"!x", "!y", "a"}), most, "!x", "!y")
 }
 
 func load() {

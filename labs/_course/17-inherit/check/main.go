@@ -11,7 +11,7 @@ import (
 
 // The rules are Lock and Unlock in labs/judge/script/calls.go, and effective in model.go beside it.
 func main() {
-	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": func() { long(); wide(); hoard() }})
+	judge.Main(judge.Scenarios{"lend": lend, "order": order, "nested": nested, "chain": chain, "leave": leave, "cycle": cycle, "harts": harts, "long": func() { long(); wide(); hoard(); last() }})
 }
 
 // prepare makes some mutexes, and gives the processes from A on their priorities.
@@ -315,5 +315,17 @@ func hoard() {
 		judge.Require(effective == urgency(i), "the owner of %d mutexes runs at priority %d, though the waiter of m%d has %d", held-step, effective, i+1, urgency(i))
 		mutexes[i].Unlock()
 	}
+	judge.Join()
+}
+
+// last has an owner and its waiter in the last TCBs.
+func last() {
+	defer judge.Bystanders()()
+	m, hold := sys.CreateMutex("m"), sys.CreateSem("hold", 0)
+	owner := judge.Queue("owner", func() { m.Lock(); hold.Wait(); m.Unlock() })
+	judge.Queue("waiter", func() { sys.SetPriority(1); m.Lock() })
+	_, effective := owner.Priority()
+	judge.Require(effective == 1, "among nearly 300 processes, a waiter has priority 1, and the owner runs at %d", effective)
+	hold.Signal()
 	judge.Join()
 }

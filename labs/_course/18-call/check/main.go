@@ -74,9 +74,35 @@ func refusals() {
 			judge.Require(sys.Rings(0) == 1, "%s changed the rings of bell 0", name)
 		}
 	}
-	served := len(AddedCalls())
+	calls := AddedCalls()
+	served := len(calls)
 	judge.Require(served >= 1 && served <= 16, "of the calls from abi.NumCalls to 255, with bad arguments, %d had another result than abi.BadCall", served)
 	judge.Require(sys.Rings(0) == 1 && sys.Await(0, 0) == 0, "a refused call changed the rings of bell 0")
+
+	// The encoding is the student's. But a call that takes bell 1's ring for the arguments 0 and 1 has a bell in its second.
+	for _, c := range calls {
+		var result int
+		returns := func(second int) bool {
+			p := sys.Spawn("prober", func() { result = Raw(c, 0, second) })
+			judge.Rest()
+			return judge.Done(p)
+		}
+		silence()
+		if sys.Ring(1); !returns(1) {
+			return
+		} else if sys.Rings(1) == 0 {
+			judge.Require(returns(1<<62) && result < 0, "call %d has a bell in its second argument, and with no stub the kernel did not refuse 1<<62 there", c)
+		}
+	}
+}
+
+// silence takes the few rings that the bells keep.
+func silence() {
+	for bell := range int(Objects) {
+		for range min(sys.Rings(bell), 4) {
+			sys.Await(bell, bell)
+		}
+	}
 }
 
 func harts() {
@@ -137,13 +163,6 @@ func bounds() {
 	oneSided()
 	manyRings() // while there are few threads for a Ring to look through
 	everyone()
-	silence := func() {
-		for bell := range int(Objects) {
-			for range min(sys.Rings(bell), 4) {
-				sys.Await(bell, bell)
-			}
-		}
-	}
 	for _, c := range AddedCalls() {
 		Probe(c, uintptr(Objects), silence, sys.Ring)
 	}

@@ -23,9 +23,9 @@ func (p *party) blocker() *party { return partyOf(Mutexes[p.awaits].Owner) }
 func (p *party) mostUrgentWaiter(bool) (priority sched.Priority, waiter abi.Handle) {
 	priority = abi.MinPriority
 	for w, end := sched.Main, sched.Threads(); w < end && p.holds != 0; w++ {
-		if parties[w].blocker() == p {
-			priority = max(priority, urgency(w))
+		if parties[w].blocker() == p && urgency(w) > priority {
+			priority, waiter = urgency(w), w.TCB().Handle
 		}
 	}
-	return priority, 0
+	return priority, waiter
 }
