@@ -49,10 +49,13 @@ func writerAhead(e judge.Event) *judge.Call {
 }
 
 func (r *room) readerEnters(e judge.Event) string {
+	// Where readers share a semaphore, a latecomer may take the pass of one who is slow. That costs a writer nothing.
+	overtakes := strings.Contains(r.latecomers, "["+e.Who()+"]") && e.Count("StartRead") == 1
+	r.latecomers = strings.Replace(r.latecomers, "["+e.Who()+"]", "", 1)
 	switch {
 	case r.writer:
 		return "a writer is inside (rule 1)"
-	case r.rule == 3 && (r.writerOwed != 0 && e.Lulls() >= r.writerOwed || strings.Contains(r.latecomers, "["+e.Who()+"]")):
+	case r.rule == 3 && (r.writerOwed != 0 && e.Lulls() >= r.writerOwed || overtakes):
 		return "readers were inside when it came, and the writer " + writerAhead(e).Who() + " waited; no writer that waited then has been in yet (rule 3)"
 	}
 	if r.readers++; e.Stage() != 0 && (r.admitted == nil || r.admitted.Before(e.Call)) {
