@@ -120,25 +120,6 @@ func (a *account) lastOf() (lasts []entryIndex) {
 	return lasts
 }
 
-// locksAnObject reports whether an episode went to a semaphore or a mutex.
-func (s *scene) locksAnObject(ep *episode) bool {
-	return slices.ContainsFunc(ep.entries, func(i entryIndex) bool {
-		return s.log[i].Op == abi.TurnLocking && strings.HasPrefix(s.label(i).table, "sem.")
-	})
-}
-
-// isTimeout reports whether an episode is that of a waiter who goes to leave its queue.
-func (s *scene) isTimeout(ep *episode) bool {
-	return ep.call && abi.Call(s.log[ep.first()].Size) == abi.CallContinue && s.locksAnObject(ep)
-}
-
-// isCall reports whether an episode is a call that a program wrote.
-func (s *scene) isCall(ep *episode) bool {
-	e := s.log[ep.first()]
-	_, written := callNames[abi.Call(e.Size)]
-	return ep.call && (written || isAdded(e))
-}
-
 // lastEvents returns the start of the last call, of any that is still under way, and of
 // whatever else the harts have done for a process, or towards sleep, since it began.
 func (a *account) lastEvents() (starts []entryIndex) {

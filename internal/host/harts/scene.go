@@ -121,6 +121,25 @@ func ownerOf(made map[abi.Handle]entryIndex, slot int, at entryIndex) (owner abi
 	return owner
 }
 
+// locksAnObject reports whether an episode went to a semaphore or a mutex.
+func (s *scene) locksAnObject(ep *episode) bool {
+	return slices.ContainsFunc(ep.entries, func(i entryIndex) bool {
+		return s.log[i].Op == abi.TurnLocking && strings.HasPrefix(s.label(i).table, "sem.")
+	})
+}
+
+// isTimeout reports whether an episode is that of a waiter who goes to leave its queue.
+func (s *scene) isTimeout(ep *episode) bool {
+	return ep.call && abi.Call(s.log[ep.first()].Size) == abi.CallContinue && s.locksAnObject(ep)
+}
+
+// isCall reports whether an episode is a call that a program wrote.
+func (s *scene) isCall(ep *episode) bool {
+	e := s.log[ep.first()]
+	_, written := callNames[abi.Call(e.Size)]
+	return ep.call && (written || isAdded(e))
+}
+
 // plumbing is the files whose lines would say less than their callers' do.
 var plumbing = []string{"lock.go", "check.go", "queue.go", "spinlock.go", "stateword.go"}
 
