@@ -14,6 +14,7 @@ const (
 	lookEvery     = 16                    // steps, for a hart that has been passed over so long
 	mostHastened  = 4                     // random moves of the clock: with more, the harts would only serve their timers
 	horizon       = 10 * time.Millisecond // beyond which a timer is no part of a meeting
+	distant       = 30 * time.Minute      // beyond which one is no part of a case
 	yieldsToTick  = 8                     // after so many, harts are taken to be waiting for the clock
 )
 
@@ -27,7 +28,7 @@ func chooseByPlan() abi.Mover {
 		set := movers(due)
 		m, planned := plannedMover(set, due != virt.Never)
 		if !planned {
-			m = unplannedMover(set, due != virt.Never)
+			m = unplannedMover(set, mayComeEarly(due))
 			schedule.avoid &^= m.Set()
 		}
 		schedule.steps++
@@ -44,6 +45,12 @@ func chooseByPlan() abi.Mover {
 	}
 }
 
+// mayComeEarly reports whether a timer may come due while a hart can go on. A
+// program that has cases uses a distant one for a limit that is never reached.
+func mayComeEarly(due virt.Time) bool {
+	return due != virt.Never && (Exchange().Cases == 0 || due < now.Add(distant))
+}
+
 // sawClock says that the present step has read the time.
 var sawClock bool
 
@@ -54,7 +61,7 @@ func movers(due virt.Time) abi.MoverSet {
 		schedule.yields++
 	}
 	set, timed := able(), due != virt.Never
-	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting && due < now.Add(horizon) || !Exchange().Met)
+	early := schedule.ticks > 0 && schedule.begun && (schedule.meeting && due < now.Add(horizon) || !Exchange().Met && mayComeEarly(due))
 	if id := schedule.drainer - 1; id < abi.Clock && schedule.steps-schedule.since[id] > patience {
 		harts[id].state, set = working, set|id.Set() // the others never finish
 	}

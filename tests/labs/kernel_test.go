@@ -49,6 +49,14 @@ func TestExploreAKernelLab(t *testing.T) {
 	}
 }
 
+// More schedules than the check has let timers come due at any step, which must not be held against the student.
+func TestExploreAccusesNoRightKernel(t *testing.T) {
+	heavy(t)
+	dir := startLab(t, "wait")
+	solve(t, findLab(t, "wait"), dir, "reference")
+	harness.Run(t, "explore", "-harts", "2", "-runs", "500", dir, "--", "timeout").Want(t, 0, "no failure in 500 schedules")
+}
+
 func TestAProgramInAKernelLabHasTheStudentsKernel(t *testing.T) {
 	heavy(t)
 	l, dir := findLab(t, "sleep"), startLab(t, "sleep")

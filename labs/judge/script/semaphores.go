@@ -105,12 +105,18 @@ func ticks(count int) {
 	judge.Rest()
 	start := time.Now()
 	s.SignalEvery(period)
-	sys.Delay(least*period + period/2)
-	judge.Rest()
+	due := min(count+least, math.MaxInt32)
+	for range 8 { // a schedule may have the clock leap, and then the signals come late
+		sys.Delay(least*period + period/2)
+		judge.Rest()
+		if got, _ := s.Inspect(); got >= due {
+			break
+		}
+	}
 	s.SignalEvery(0)
 	most := int(time.Since(start) / period)
 	got, _ := s.Inspect()
-	judge.Require(min(count+least, math.MaxInt32) <= got && got <= count+most,
+	judge.Require(due <= got && got <= count+most,
 		"the timer has signalled s %d times, and its count has gone from %d to %d", most, count, got)
 	s.Delete()
 	judge.Join()
