@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -165,12 +166,12 @@ func yieldUntil(turn int) func() {
 func plainThreads(n int32) int {
 	const turns = 1600
 	const schedYield = 124 // Linux's call, for sys.Yield would make a process of the thread
-	var started atomic.Int32
-	var over atomic.Bool
-	defer over.Store(true)
+	var started, left atomic.Int32 // the goroutines stop by themselves, or they could keep the others from ending
+	left.Store(math.MaxInt32)
+	defer left.Store(0)
 	for range n {
 		go func() {
-			for started.Add(1); !over.Load(); {
+			for started.Add(1); left.Add(-1) > 0; {
 				syscall.RawSyscall(schedYield, 0, 0, 0)
 			}
 		}()
@@ -178,6 +179,7 @@ func plainThreads(n int32) int {
 	for started.Load() < n {
 		sys.Delay(100 * time.Microsecond)
 	}
+	left.Store(turns)
 	script.Added(0, 0, turns)
 	for _, name := range []string{"a", "b", "!x"} {
 		judge.Spawn(name, yieldUntil(turns))
