@@ -39,7 +39,7 @@ test-labs-brief:
 	go test -count=1 -timeout 30m ./tests/labs -alllabs -run 'TestLabSolutions/^(spinlock|switch|wait|sleep|policy|literal|inherit|call)$$/^(other|own-handle)$$|TestLabSolutions//^reference$$'
 
 # Each mutant of a lab's right solution must lose points, or be listed as
-# equivalent. It takes an hour of processor time.
+# equivalent.
 MUTANTS := .
 mutants:
 	@sh .ci/need go qemu
