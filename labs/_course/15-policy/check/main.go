@@ -165,7 +165,7 @@ func yieldUntil(turn int) func() {
 // plainThreads returns the urgent's share where three processes yield, and n goroutines whose threads are no processes.
 func plainThreads(n int32) int {
 	const turns = 1600
-	const schedYield = 124 // Linux's call, for sys.Yield would make a process of the thread
+	const schedYield = 124         // Linux's call, for sys.Yield would make a process of the thread
 	var started, left atomic.Int32 // the goroutines stop by themselves, or they could keep the others from ending
 	left.Store(math.MaxInt32)
 	defer left.Store(0)
